@@ -12,6 +12,7 @@ Kind = Literal[
     "weights",  # how much each row counts
     "model",
     "order lowered",
+    "pooled",  # terms handed to the error
     "empty cells",
     "confounding",
     "interaction",  # an average over something that changes the effect

@@ -78,6 +78,7 @@ class Study(Frozen):
         weights: a column of precisions, each inversely proportional to its row's variance.
         counts: a column that says how many times each row was seen.
         alpha: the level of every test, interval and sentence, unless a call gives its own.
+        pooled: interactions to hand to the error, in every test. The layout and the rankings keep them.
 
     >>> data = wb.sample("weight_gain").data
     >>> wb.Study(data, "gain", ["sex", "wheat"], blocks="litter").rows_used
@@ -110,10 +111,11 @@ class Study(Frozen):
         weights: str | None = None,
         counts: str | None = None,
         alpha: float = 0.05,
+        pooled: Names = (),
     ) -> None:
         roles = {"responses": responses, "factors": factors, "blocks": blocks, "covariates": covariates}
         kinds = {"quantitative": quantitative, "nested": nested, "random": random, "levels": levels}
-        terms = {"degree": degree, "order": order, "add": add, "drop": drop, "coded": coded}
+        terms = {"degree": degree, "order": order, "add": add, "drop": drop, "coded": coded, "pooled": pooled}
         errors = {"convention": convention, "robust": robust, "covariance": covariance, "denominator": denominator}
         groups = {"units": units, "subject": subject, "weights": weights, "counts": counts}
         self._model = LinearModel(own_copy(data), Spec.of(**roles, **kinds, **terms, **groups, **errors, alpha=alpha))
@@ -191,7 +193,7 @@ class Study(Frozen):
     @property
     def notes(self) -> tuple[str, ...]:
         """What was left out, guessed or decided in making the study, a sentence each."""
-        return tuple(note.worded_for("python") for note in self._model.notes)
+        return tuple(note.worded_for("python") for note in self._model.tested.notes)
 
     @property
     def layout(self) -> Layout:
@@ -293,7 +295,7 @@ class Study(Frozen):
         Args:
             type: 1, 2, 3 or 4.
             order: for Type I, the terms that enter first; the others follow in their usual sequence.
-            pool: interactions to hand to the error, for unreplicated and fractional designs.
+            pool: interactions to hand to the error in this table, beside the study's own `pooled`.
             convention, robust: for this table alone, in place of the study's own.
 
         >>> wb.sample("weight_gain").anova(pool="sex:wheat:litter").table["df"].tolist()
@@ -434,9 +436,9 @@ class Study(Frozen):
     def _document(self) -> Document:
         model = self._model
         subject = f"A study of {listing(model.spec.responses)}" if model.spec.responses else "A planned layout"
-        terms = listing(model.term_labels, most=12) or "only the overall mean"
+        terms = listing(model.tested.term_labels, most=12) or "only the overall mean"
         return Document(
-            f"{subject} on {counted(model.rows_used, 'row')}, with {terms} in the model.", notes=model.notes
+            f"{subject} on {counted(model.rows_used, 'row')}, with {terms} in the model.", notes=model.tested.notes
         )
 
     @classmethod

@@ -136,7 +136,7 @@ def test_the_headline_follows_the_table_s_error_and_says_so():
     assert "study.replace(" in drawn.code and ".verdict()" in drawn.code
     state = State(starting_with(study_of(UNEVEN)))
     text = act(state, "set_robust", True).text
-    assert "unequal variances are allowed for." in text and "clearly unequal" not in text
+    assert "Unequal variances are allowed for." in text and "clearly unequal" not in text
 
 
 def test_the_level_is_shared_with_the_ranking_and_saved(tmp_path):

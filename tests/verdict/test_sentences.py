@@ -121,7 +121,7 @@ def test_a_term_that_hc3_cannot_test_is_not_said_to_show_no_sign():
     data = pd.concat([ROWS.query("C < 1"), ROWS.query("C == 1")[:1]]).eval("y = e + 3 * A")
     verdict = wb.Study(data, "y", ["A", "C"], order=1, robust=True).verdict()
     assert verdict.table["status"].tolist() == ["clear", "untested"]
-    assert verdict.summary == "y depends on A. The table has no test for C."
+    assert verdict.summary == "y depends on A. The table has no test for C. Unequal variances are allowed for."
     assert any("no HC3 test for C" in note for note in verdict.notes)
 
 

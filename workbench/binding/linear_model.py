@@ -38,6 +38,7 @@ from workbench.model.asked_terms import (
 )
 from workbench.model.cell_columns import CellColumns
 from workbench.model.labels import resolve
+from workbench.model.pooling import effects_to_pool, first_obstacle
 from workbench.model.spec import Spec, as_names
 from workbench.model.taking_up import TakenUp, taken_up
 from workbench.model.terms import INTERCEPT, MEAN, Constant, Effect, repeats
@@ -56,6 +57,7 @@ _LEAVE_THE_COLUMNS_ALONE = {
     "covariance",
     "denominator",
     "alpha",
+    "pooled",
 }
 T = TypeVar("T")
 
@@ -99,6 +101,27 @@ class LinearModel:
         repeated = set(repeats(self.constants)) if self.taken_up else set()
         distinct = (constant for j, constant in enumerate(self.constants) if j and j not in repeated)
         self.structure = Structure(self.cells, self.effects, distinct, spec.coded)
+        if spec.pooled:
+            pooled = self.terms_named(self.variables.labels(effects_to_pool(self.variables, spec.pooled)))
+            self.spec = replace(spec, pooled=tuple(self.variables.labels(t for t in self.terms if t in pooled)))
+            self._require_poolable(pooled)
+
+    @lazy
+    def tested(self) -> "LinearModel":
+        """The model that tests and estimates use: this one, with its pooled terms handed to the error."""
+        return self.pooling(()) if self.spec.pooled else self
+
+    def pooling(self, further: Sequence[str]) -> "LinearModel":
+        """The `tested` model, with further terms handed to the error."""
+        pooled = effects_to_pool(self.variables, (*self.spec.pooled, *further))
+        self._require_poolable(pooled)
+        note = Note("pooled", f"The error includes {listing(self.variables.labels(pooled))}, pooled with the residual.")
+        return self.varied(note, **self.edits_for(drop=pooled))
+
+    def _require_poolable(self, pooled: Collection[Effect]) -> None:
+        staying = [term for term in self.terms if term not in pooled]
+        if obstacle := first_obstacle(self.terms, pooled, self.taken_up_in(staying)):
+            raise obstacle.refusal(self.variables)
 
     @lazy
     def data_notes(self) -> tuple[Note, ...]:
@@ -158,7 +181,10 @@ class LinearModel:
         return self._remembered[key]
 
     def replaced(self, **changes: Any) -> "LinearModel":
-        """With some arguments of `Study` changed, the data among them."""
+        """With some arguments of `Study` changed, the data among them.
+
+        A pooled term that the changes take out of the model is no longer listed as pooled.
+        """
         same_columns = changes.keys() <= _LEAVE_THE_COLUMNS_ALONE
         data = own_copy(changes.pop("data")) if "data" in changes else self.data
         spec = Spec.of(**self.spec.arguments() | changes)
@@ -167,11 +193,15 @@ class LinearModel:
         observations = reobserve(self.observations, spec) if same_columns else None
         # A file that was read in blocks has no table to carry its notes.
         notes = [note for note in self._given_notes if note.kind == "table" and same_columns]
+        if spec.pooled and "pooled" not in changes:
+            whole = LinearModel(data, replace(spec, pooled=()), self.cell_columns, notes, observations)
+            spec = replace(whole.spec, pooled=tuple(label for label in spec.pooled if label in whole.term_labels))
+            observations = whole.observations
         return LinearModel(data, spec, self.cell_columns, notes, observations)
 
     def varied(self, *notes: Note, **changes: Any) -> "LinearModel":
-        """Other terms on the same data, with the same notes. The order stays unless it is one of the changes."""
-        spec = replace(replace(self.spec, order=self.order), **changes)
+        """Other terms on the same data, with the same notes and none pooled. The order stays unless it is changed."""
+        spec = replace(replace(self.spec, order=self.order, pooled=()), **changes)
         kept = (*self._given_notes, *self._order_notes, *notes)
         return LinearModel(self.data, spec, self.cell_columns, kept, reobserve(self.observations, spec))
 

@@ -12,8 +12,6 @@ from workbench.inference.partners import partners_of
 from workbench.inference.type_four import type_four_space
 from workbench.kernel.submodel import Dependencies, Submodel, orthonormal
 from workbench.model.admissibility import partly_fitted_groups, sub_effects
-from workbench.model.labels import resolve
-from workbench.model.spec import as_names
 from workbench.model.terms import MEAN, Effect, repeats
 from workbench.model.trends import in_order
 from workbench.notes import Note, warning
@@ -28,28 +26,6 @@ MEANINGS = {
     3: "Type III tests each term with the levels of the other factors weighted equally.",
     4: "Type IV is the same as Type III here, as no cell that matters is empty.",
 }
-
-
-def with_pooled(model: LinearModel, pool: object) -> LinearModel:
-    """The model with some effects handed to the error, as unreplicated and fractional designs need."""
-    terms = [term for label in as_names(pool) for term in resolve(label, model.variables)]
-    if not terms:
-        return model
-    pooled = [term for term in terms if isinstance(term, Effect)]
-    if len(pooled) < len(terms):
-        raise InputError("Only whole effects can be pooled; take single constants out with `drop`.")
-    note = Note("model", f"The error includes {listing(model.variables.labels(pooled))}, pooled with the residual.")
-    smaller = model.varied(note, **model.edits_for(drop=pooled))
-    holds = sub_effects(model.terms)
-    for i, j in zip(*holds.nonzero(), strict=True):
-        if model.terms[i] not in smaller.terms and model.terms[j] in smaller.terms:
-            inner, outer = model.variables.labels([model.terms[i], model.terms[j]])
-            raise InputError(f"{inner} cannot be pooled while {outer}, which contains it, stays; pool {outer} too.")
-    for term, within in smaller.taken_up.items():
-        if kept := [effect for effect in pooled if effect in within]:
-            inner, outer = model.variables.labels([kept[0], term])
-            raise InputError(f"{inner} cannot be pooled while {outer}, which takes it up, stays; pool {outer} too.")
-    return smaller
 
 
 class Hypotheses:

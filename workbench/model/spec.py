@@ -47,6 +47,8 @@ class Spec:
     weights: str | None = None
     counts: str | None = None
     alpha: float = 0.05
+    pooled: tuple[str, ...] = ()
+    """The labels of terms that stay in the layout and the ranking, and count as error in every test."""
 
     @classmethod
     def of(cls, **arguments: Any) -> "Spec":
@@ -136,9 +138,9 @@ class Spec:
         return spec
 
     def nesting(self, child: str, parents: tuple[str, ...]) -> "Spec":
-        """With a factor nested in these, or in none. Labels change with that, so `add` and `drop` are cleared."""
+        """With a factor nested in these, or in none. Labels change with that, so those of terms are cleared."""
         others = tuple((name, its_parents) for name, its_parents in self.nested if name != child)
-        return replace(self, nested=(*others, (child, parents)) if parents else others, add=(), drop=())
+        return replace(self, nested=(*others, (child, parents)) if parents else others, add=(), drop=(), pooled=())
 
     def ancestors(self, factor: str) -> set[str]:
         parents = dict(self.nested)

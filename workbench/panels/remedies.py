@@ -40,8 +40,8 @@ def apply_remedy(state: State, argument: str, value: Any) -> None:
     elif argument == "nested":
         child, parent = value
         state.commit(settings.with_spec(spec.nesting(child, (parent,))))
-    elif argument == "order":
-        state.commit_if_it_builds(_with_same_roles(settings, replace(spec, order=value)), Refused)
+    elif argument in ("order", "pooled"):
+        state.commit_if_it_builds(_with_same_roles(settings, replace(spec, **{argument: value})), Refused)
     elif argument == "add":
         model = state.recipe.model
         terms = [term for label in value for term in resolve(label, model.variables) if isinstance(term, Effect)]

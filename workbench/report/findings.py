@@ -109,8 +109,8 @@ class Findings:
         clauses = []
         if table.pool:
             clauses.append(f"{listing(table.pool, most=4)} {agree(len(table.pool), 'is', 'are')} pooled with the error")
-        if table.robust is not None:
-            clauses.append("unequal variances are allowed for" if table.robust else "variances are taken to be equal")
+        if table.robust is False:
+            clauses.append("variances are taken to be equal")
         if table.convention is not None:
             clauses.append(f"the convention is {table.convention}")
         return f"As chosen for the table, {', and '.join(clauses)}." if clauses else ""
@@ -120,7 +120,7 @@ class Findings:
 
     def fit(self) -> Traced[Fit]:
         pool = self.plan[AnovaRequest].suited_to(self.model).pool
-        effects = tuple(label for label in self.model.term_labels if label not in pool) if pool else None
+        effects = tuple(label for label in self.model.tested.term_labels if label not in pool) if pool else None
         return self._put(self.root, replace(self.plan[FitRequest], effects=effects))
 
     @property
@@ -139,7 +139,7 @@ class Findings:
         if not found:
             fixed = [name for name in spec.factors if name not in spec.random]
             return (*fixed, *spec.factors, *spec.blocks)[:1]
-        model = self.as_tested().value
+        model = self.as_tested().value.tested
         for factor in map(variables.factor_named, found):
             for term in clear_interactions(model, model.target(self.response), [factor]):
                 if not term.exponents:
@@ -175,7 +175,7 @@ class Findings:
 
     def manova(self) -> Traced[Manova]:
         manova = self.after(self.as_tested(pooled=False), ManovaRequest)
-        is_reduced = self.plan[BeyondRequest].effect in self.model.term_labels
+        is_reduced = self.plan[BeyondRequest].effect in self.model.tested.term_labels
         return self.after(manova, BeyondRequest) if is_reduced else manova
 
     def multivariate_effect(self) -> str:

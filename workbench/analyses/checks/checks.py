@@ -39,7 +39,7 @@ class ChecksRequest(ResponseRequest["Checks"]):
     call = "checks"
 
     def run(self, model: LinearModel) -> "Checks":
-        return Checks(model, self)
+        return Checks(model.tested, self)
 
 
 class Checks(Plottable):

@@ -34,7 +34,7 @@ class DescribeRequest(ResponseRequest["Description"]):
     """None for all the fixed factors."""
 
     def run(self, model: LinearModel) -> "Description":
-        return Description(model, self)
+        return Description(model.tested, self)
 
     def suited_to(self, model: LinearModel) -> Self:
         """A page has room for only so many cells, so by default it takes the factors whose means differ most."""

@@ -54,8 +54,10 @@ class FitRequest(ResponseRequest["Fit"]):
     coding: CodingName | Mapping[str, Any] = "last"
 
     def run(self, model: LinearModel) -> "Fit":
-        terms = model.terms
-        if self.effects is not None:
+        if self.effects is None:
+            model = model.tested
+            terms = model.terms
+        else:
             terms = sorted(model.terms_named(self.effects), key=model.variables.sequence)
         return Fit(model, model.target(self.response), model.constants_of(terms), terms, self)
 

@@ -34,6 +34,7 @@ class PolynomialRequest(ResponseRequest["StepwisePolynomial"]):
     degree: int | None = None
 
     def run(self, model: LinearModel) -> "StepwisePolynomial":
+        model = model.tested
         spec = model.spec
         if self.variable in spec.classifying and self.variable not in spec.quantitative:
             model = model.replaced(quantitative=(*spec.quantitative, self.variable))

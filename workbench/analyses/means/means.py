@@ -35,7 +35,7 @@ class MeansRequest(ResponseRequest["Means"]):
     at: Mapping[str, Any] | None = None
 
     def run(self, model: LinearModel) -> "Means":
-        return Means(Margin(model, model.target(self.response), self.by, self.at), self)
+        return Means(Margin(model.tested, model.target(self.response), self.by, self.at), self)
 
     def suited_to(self, model: LinearModel) -> Self:
         at = freeze({name: value for name, value in (self.at or {}).items() if name in model.spec.covariates})

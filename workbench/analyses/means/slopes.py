@@ -36,7 +36,7 @@ class SlopesRequest(ResponseRequest["Slopes"]):
     def run(self, model: LinearModel) -> "Slopes":
         if self.covariate not in model.spec.covariates:
             raise unknown_name("covariate", self.covariate, model.spec.covariates)
-        return Slopes(_with_slopes(model, self.covariate, self.by), self)
+        return Slopes(_with_slopes(model.tested, self.covariate, self.by), self)
 
     def suited_to(self, model: LinearModel) -> Self:
         """By default, of the first covariate."""

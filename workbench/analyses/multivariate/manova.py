@@ -51,9 +51,10 @@ class ManovaRequest(Request[LinearModel, "Manova"]):
 
     def run(self, model: LinearModel) -> "Manova":
         model.require_independent_rows("MANOVA")
-        return Manova(including(model, self.extend), self)
+        return Manova(including(model, self.extend).tested, self)
 
     def suited_to(self, model: LinearModel) -> Self:
+        model = model.tested
         joined = among(tuple(self.join), model.term_labels)
         return replace(
             self,

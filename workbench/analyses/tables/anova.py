@@ -20,7 +20,7 @@ from workbench.frozen import lazy, lazy_copy
 from workbench.inference.choice import error_model
 from workbench.inference.distributions import f_tail
 from workbench.inference.error_model import FTest, f_table
-from workbench.inference.hypotheses import NUMERALS, Hypotheses, TableType, with_pooled
+from workbench.inference.hypotheses import NUMERALS, Hypotheses, TableType
 from workbench.inference.units.base import UnitsErrors
 from workbench.inference.units.repeated import Repeated
 from workbench.inference.units.unbalanced import Unstructured
@@ -45,11 +45,11 @@ class AnovaRequest(ResponseRequest["Anova"]):
     robust: Robust | None = None
 
     def run(self, model: LinearModel) -> "Anova":
-        return Anova(with_pooled(model, self.pool), self)
+        return Anova(model, self)
 
     def suited_to(self, model: LinearModel) -> Self:
         pool = among(self.pool, model.term_labels)
-        order = among(self.order or (), set(model.term_labels) - set(pool)) if self.type == 1 else ()
+        order = among(self.order or (), set(model.tested.term_labels) - set(pool)) if self.type == 1 else ()
         if model.spec.has_units:
             return replace(self, order=order or None, pool=pool, convention=None, robust=None)
         if model.spec.random:
@@ -85,6 +85,8 @@ class Anova(Plottable):
     kinds = ("sizes", "units")
 
     def __init__(self, model: LinearModel, request: AnovaRequest) -> None:
+        self._pooled_by_study = model.spec.pooled
+        model = model.pooling(request.pool) if request.pool else model.tested
         self.request, self._model = request, model
         target = model.target(request.response)
         self._hypotheses = Hypotheses(model, request.type, request.order)
@@ -226,7 +228,9 @@ class Anova(Plottable):
             f"The table used Type {NUMERALS[self.type]} {basis}, "
             f"and confidence intervals were {percent(self._model.spec.confidence)}."
         ]
-        if pool := self.request.pool:
+        if pool := self._pooled_by_study:
+            sentences.append(f"In all tests, {listing(pool)} {agree(len(pool), 'was', 'were')} pooled with the error.")
+        if pool := tuple(label for label in self.request.pool if label not in self._pooled_by_study):
             sentences.append(f"There, {listing(pool)} {agree(len(pool), 'was', 'were')} pooled with the error.")
         return " ".join(filter(None, [*sentences, self._errors.methods]))
 

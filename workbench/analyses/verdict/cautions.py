@@ -59,7 +59,7 @@ def of_a_lowered_order(model: LinearModel) -> list[Note]:
     ]
 
 
-def of_left_out_contrasts(model: LinearModel, target: int, alpha: float) -> list[Note]:
+def of_left_out_contrasts(model: LinearModel, target: int, alpha: float, pooled: tuple[str, ...]) -> list[Note]:
     if not (real := real_but_left_out(model, target, alpha)):
         return []
     labels, them = tuple(model.variables.labels(real)), agree(len(real), "it", "them")
@@ -67,5 +67,10 @@ def of_left_out_contrasts(model: LinearModel, target: int, alpha: float) -> list
         f"{listing(labels, most=3)} {agree(len(real), 'is', 'are')} left out of the model and counted as error, "
         f"but {agree(len(real), 'stands', 'stand')} out by Lenth's method."
     )
+    if set(labels) <= set(pooled):
+        still = tuple(label for label in pooled if label not in labels)
+        advice = f"stop pooling {them}"
+        remedy = Remedy("pooled", still, advice.capitalize(), f"{advice} with pooled={list(still)!r}", advice)
+        return [warning("pooled", text, remedy)]
     python, shell = f"put {them} in with add={list(labels)!r}", f"add {them} to the formula"
     return [warning("order lowered", text, Remedy("add", labels, f"Put {them} in the model", python, shell))]

@@ -24,7 +24,7 @@ from workbench.layout.two_level import orthogonal_weights
 from workbench.model.spec import Spec
 from workbench.model.terms import Effect
 from workbench.notes import Note
-from workbench.prose import listing
+from workbench.prose import agree, listing
 
 MEANINGS = {
     "clear": "the evidence holds after allowing for the search",
@@ -65,6 +65,7 @@ class Verdict(Plottable):
     kinds = ("terms", "ix", "half_normal")
 
     def __init__(self, model: LinearModel, request: VerdictRequest) -> None:
+        self._pooled, model = model.spec.pooled, model.tested
         self.request, self._model, self._target = request, model, model.target(request.response)
         self.response = model.target_name(self._target)
         self.alpha = model.spec.alpha if request.alpha is None else float(request.alpha)
@@ -111,8 +112,15 @@ class Verdict(Plottable):
 
     @lazy
     def details(self) -> str:
-        """The rest of the `summary`: interactions, aliases, rivals, and what is only possible."""
-        return " ".join(self._wording.details())
+        """The rest of the `summary`: interactions, aliases, rivals, what is only possible, and what the error holds."""
+        sentences = list(self._wording.details())
+        if pooled := self._pooled:
+            sentences.append(
+                f"The error includes {listing(pooled, most=4)}, which {agree(len(pooled), 'is', 'are')} pooled."
+            )
+        if self._model.spec.robust and self._judgement.findings and not self._ruling.lenth:
+            sentences.append("Unequal variances are allowed for.")
+        return " ".join(sentences)
 
     @property
     def summary(self) -> str:
@@ -127,7 +135,7 @@ class Verdict(Plottable):
         if judgement.rule == "lenth":  # one gross value swells every contrast, and shows against the main effects
             return review_of(model.varied(order=1, add=(), drop=()), self._target).outlier
         few = [cautions.of_few_df(model, self._few_df)] if self._few_df else []
-        left_out = cautions.of_left_out_contrasts(model, self._target, self.alpha)
+        left_out = cautions.of_left_out_contrasts(model, self._target, self.alpha, self._pooled)
         few = few or cautions.of_few_df_by_term(model, judgement.error_df)
         return (*review_of(model, self._target).cautions, *few, *(left_out or cautions.of_a_lowered_order(model)))
 
