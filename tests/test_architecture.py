@@ -18,6 +18,8 @@ from workbench.frozen import lazy
 
 SOURCES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in (ROOT / "workbench").rglob("*.py")}
 CLASSES = [getattr(wb, name) for name in wb.__all__ if inspect.isclass(getattr(wb, name))]
+STILL_SHARED = {"Table", "Verdict"}
+"""The reader has a class of each of these names."""
 OF_NAMED_TUPLES = {"_replace", "_asdict"}
 
 
@@ -42,6 +44,16 @@ def test_no_private_name_crosses_a_package():
     of_python_docx = {"_tbl", "_tr"}  # its usual way to the XML that it has no interface for
     foreign = [(path.name, name) for path, name in used if is_private(name) and name not in defined[path.parent]]
     assert [(file, name) for file, name in foreign if name not in of_python_docx] == []
+
+
+def test_no_two_classes_share_a_name():
+    homes = defaultdict(list)
+    for path, tree in SOURCES.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(path.relative_to(ROOT).as_posix())
+    shared = {name: paths for name, paths in homes.items() if len(paths) > 1}
+    assert shared.keys() <= STILL_SHARED, shared
 
 
 def test_the_scripts_use_no_private_field_of_plotly():

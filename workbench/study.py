@@ -26,7 +26,7 @@ from workbench.analyses.ranking.options import Pooling, as_alpha, as_set_choice
 from workbench.analyses.ranking.set_comparison import SetComparison, SetsRequest
 from workbench.analyses.tables.anova import Anova, AnovaRequest
 from workbench.analyses.tables.three_types import TypeComparison, TypesRequest
-from workbench.analyses.traced import Traced
+from workbench.analyses.traced import traced
 from workbench.analyses.verdict.verdict import Verdict, VerdictRequest
 from workbench.binding.linear_model import LinearModel
 from workbench.data.conversion import own_copy
@@ -36,7 +36,7 @@ from workbench.display.document import Document
 from workbench.display.html import as_notebook_html
 from workbench.display.text import as_text
 from workbench.frozen import Frozen, freeze
-from workbench.guessing import guessed_model
+from workbench.guess.model import guessed_model
 from workbench.inference.hypotheses import TableType
 from workbench.model.admissibility import Admissibility
 from workbench.model.cell_columns import CellColumns
@@ -468,4 +468,4 @@ def contents_of(study: Study) -> tuple[LinearModel, Saved]:
 
 def findings_of(study: Study) -> Findings:
     """With the choices that the study brings from the panels."""
-    return Findings(Traced(study._model, "study"), Plan.from_saved(study._saved.choices))
+    return Findings(traced(study._model), Plan.from_saved(study._saved.choices))

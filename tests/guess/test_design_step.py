@@ -6,7 +6,7 @@ import pytest
 
 from tests.designs import crossed, latin_square, noise
 from tests.panels.test_state import Drawn, act
-from workbench.model.guess.design import design_of
+from workbench.guess.design import design_of
 from workbench.panels.python import python_for
 from workbench.panels.settings import Upload
 from workbench.panels.sources import starting_with

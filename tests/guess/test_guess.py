@@ -8,7 +8,7 @@ from scipy import stats
 import workbench as wb
 from tests.designs import crossed, latin_square, noise, numbered, with_ids
 from workbench.data.levels import conventional_order
-from workbench.guessing import guessed_model
+from workbench.guess.model import guessed_model
 from workbench.study import contents_of
 
 SOILS, FEEDS, SPRAYS = ["clay", "loam", "sand"], ["chow", "fat"], ["copper", "oil", "soap", "tar"]

@@ -7,7 +7,7 @@ from scipy import stats
 
 import workbench as wb
 from tests.designs import noise
-from workbench.model.guess.proposal import Survey
+from workbench.guess.proposal import TableSurvey
 from workbench.study import contents_of
 
 
@@ -74,4 +74,4 @@ def test_a_two_way_grid_has_two_factors_and_no_subject():
 )
 def test_what_may_be_different_measurements_is_only_offered(names, offers):
     data = wide(names, diet=["a", "b"] * 5)
-    assert spec(data).factors == ("diet",) and len(Survey(data).stackings) == offers
+    assert spec(data).factors == ("diet",) and len(TableSurvey(data).stackings) == offers

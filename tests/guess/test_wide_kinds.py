@@ -12,7 +12,7 @@ from tests.panels.test_state import Drawn, act
 from workbench.analyses.tables.anova import AnovaRequest
 from workbench.cli import main
 from workbench.data.origin import row_numbers_of
-from workbench.model.guess.proposal import Survey
+from workbench.guess.proposal import TableSurvey
 from workbench.panels.python import python_for
 from workbench.panels.sources import starting_with
 from workbench.panels.state import State
@@ -49,12 +49,12 @@ def test_columns_of_unequal_length_or_with_a_control_are_groups_whatever_their_s
 def test_other_tables_of_measurements_are_offered_whole(means):
     data = around(means, 30)
     data.iloc[-1, 0] = np.nan
-    assert [(each.preparation.stacked, each.is_sure) for each in Survey(data).stackings] == [(tuple(means), False)]
+    assert [(each.preparation.stacked, each.is_sure) for each in TableSurvey(data).stackings] == [(tuple(means), False)]
 
 
 def test_blanks_at_the_foot_of_a_table_of_subjects_are_dropouts():
     data = around({"age": 40, "pre": 30, "post": 25}, [12, 12, 9])
-    assert Survey(data).stackings[0].preparation.stacked == ("pre", "post") and spec(data).subject == "subject"
+    assert TableSurvey(data).stackings[0].preparation.stacked == ("pre", "post") and spec(data).subject == "subject"
 
 
 @pytest.mark.parametrize("extra", [{}, {"age_years": 30}])
@@ -70,7 +70,7 @@ def test_a_grid_of_any_words_is_two_within_factors(extra):
 @pytest.mark.parametrize("sizes", [{"weight": 70, "height": 170}, {"urea": 5, "sodium": 140}, {"fev": 3, "fvc": 5}])
 def test_traits_by_occasion_are_not_merged(sizes):
     data = around({f"{trait}_{when}": size for trait, size in sizes.items() for when in ("pre", "post")})
-    offers = Survey(data).stackings
+    offers = TableSurvey(data).stackings
     assert [each.preparation.measure for each in offers[:2]] == list(sizes) and not any(e.is_sure for e in offers)
 
 

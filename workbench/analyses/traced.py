@@ -1,20 +1,19 @@
 """Results that remember the Python that gave them. One typed call makes both, so they cannot drift apart."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
-from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, TypeVar
+from dataclasses import dataclass
+from typing import Concatenate, Generic, NamedTuple, ParamSpec, TypeVar
 
 from workbench.analyses.request import Request
+from workbench.binding.linear_model import LinearModel
 from workbench.data.literals import call
 from workbench.display.result import kind_drawn_by
 from workbench.display.theme import Figure
-from workbench.errors import InputError
+from workbench.memory import Memory
 
 Value = TypeVar("Value", covariant=True)
 Next = TypeVar("Next")
 Arguments = ParamSpec("Arguments")
-
-_MOST_REMEMBERED = 40
 
 
 class Drawing(NamedTuple):
@@ -29,10 +28,10 @@ class Drawing(NamedTuple):
 class Traced(Generic[Value]):
     value: Value
     code: str
+    memory: Memory
+    """That of the model from which this result follows."""
     key: tuple[Hashable, ...] = ()
     """The requests that led here."""
-    memory: dict[Hashable, Any] = field(default_factory=dict)
-    """The latest results and refusals, shared by all that follow from one study."""
 
     def then(self, request: Request[Value, Next]) -> "Traced[Next]":
         return self._remembered(request, request.as_python(), lambda: request.run(self.value))
@@ -57,14 +56,9 @@ class Traced(Generic[Value]):
 
     def _remembered(self, step: Hashable, code: str, compute: Callable[[], Next]) -> "Traced[Next]":
         key = (*self.key, step)
-        if key not in self.memory:
-            try:
-                self.memory[key] = compute()
-            except InputError as error:
-                self.memory[key] = error
-        found = self.memory[key] = self.memory.pop(key)  # to the end, as the latest used
-        if len(self.memory) > _MOST_REMEMBERED:
-            del self.memory[next(iter(self.memory))]
-        if isinstance(found, InputError):
-            raise InputError(found.sentence, found.remedy)
-        return Traced(found, f"{self.code}.{code}", key, self.memory)
+        return Traced(self.memory.recent(key, compute), f"{self.code}.{code}", self.memory, key)
+
+
+def traced(model: LinearModel) -> Traced[LinearModel]:
+    """The start of every trace, which Show Python calls `study`."""
+    return Traced(model, "study", model.memory)

@@ -71,6 +71,15 @@ def grouping_of(
     return Grouping(label, position, combinations, tuple(levels))
 
 
+def within_subjects(
+    subject: str | None, variables: Variables, cells: np.ndarray, rows: NamedRows | None
+) -> tuple[int, ...]:
+    """The factors that vary within some subject; none in a study without subjects."""
+    if subject is None or rows is None:
+        return ()
+    return within_factors(grouping_of(subject, variables, cells, rows), variables, cells, rows)
+
+
 def within_factors(subjects: Grouping, variables: Variables, cells: np.ndarray, rows: NamedRows) -> tuple[int, ...]:
     """The factors that vary within some subject."""
     by_label = (_by_label(factor, column)[0] for factor, column in zip(variables.factors, cells.T, strict=True))

@@ -11,12 +11,15 @@ from itertools import combinations
 
 import numpy as np
 
+from workbench.binding import refusals
 from workbench.binding.encoding import NamedRows
-from workbench.binding.groupings import Grouping, grouping_of
-from workbench.binding.linear_model import LinearModel
+from workbench.binding.groupings import Grouping, grouping_of, within_subjects
+from workbench.binding.observations import Observed
+from workbench.binding.selection import TermSelection
 from workbench.layout import modular
 from workbench.layout.cells import group_rows
 from workbench.layout.columns import power_residues, residues
+from workbench.model.spec import Spec
 from workbench.model.terms import Constant, Effect
 from workbench.model.units import unit_columns, unit_label
 
@@ -27,30 +30,41 @@ _MOST_WITHIN_FACTORS = 5
 
 
 @dataclass(frozen=True)
-class Stratum:
+class SkeletonStratum:
     name: str
     terms: dict[Effect, int]
     """The df of each term that has some here."""
     error_df: int
 
 
-class _TooLarge(Exception):
+class _TooManyColumns(Exception):
     pass
 
 
-def skeleton_of(model: LinearModel) -> tuple[Stratum, ...] | None:
+class _Design:
+    """What the steps below need of a model."""
+
+    def __init__(self, observations: Observed, selection: TermSelection, spec: Spec) -> None:
+        self.spec, self.cells, self.variables = spec, observations.cells, observations.cells.variables
+        self.terms, self.constants, self.structure = selection.terms, selection.constants, selection.structure
+        self.n, self._rows = int(self.cells.counts.sum()), observations.rows
+
+    @property
+    def rows(self) -> NamedRows:
+        if self._rows is None:
+            raise refusals.no_single_rows("Strata")
+        return self._rows
+
+
+def skeleton_of(observations: Observed, selection: TermSelection, spec: Spec) -> tuple[SkeletonStratum, ...] | None:
     """From the largest units to the single rows; None where that would take too long."""
-
-    def compute() -> tuple[Stratum, ...] | None:
-        try:
-            return tuple(_strata(model))
-        except _TooLarge:
-            return None
-
-    return model.remembered("skeleton", compute)
+    try:
+        return tuple(_strata(_Design(observations, selection, spec)))
+    except _TooManyColumns:
+        return None
 
 
-def _strata(model: LinearModel) -> Iterator[Stratum]:
+def _strata(model: _Design) -> Iterator[SkeletonStratum]:
     constants = model.structure.constants
     dependent = set(model.structure.relations.last_columns().tolist())
     left = Counter(c.effect for j, c in enumerate(constants) if j and j not in dependent and not c.effect.exponents)
@@ -67,13 +81,13 @@ def _strata(model: LinearModel) -> Iterator[Stratum]:
         yield _stratum(last, left + slopes, model.n - spent, model)
 
 
-def _stratum(name: str, terms: Counter[Effect], df: int, model: LinearModel) -> Stratum:
-    return Stratum(name, {term: terms[term] for term in model.terms if terms[term]}, max(df - terms.total(), 0))
+def _stratum(name: str, terms: Counter[Effect], df: int, model: _Design) -> SkeletonStratum:
+    return SkeletonStratum(name, {term: terms[term] for term in model.terms if terms[term]}, max(df - terms.total(), 0))
 
 
-def _groupings(model: LinearModel) -> tuple[list[Grouping], str]:
+def _groupings(model: _Design) -> tuple[list[Grouping], str]:
     """The units, coarsest first, and the name of what is left below them."""
-    spec, variables, rows = model.spec, model.variables, model.rows("Strata")
+    spec, variables, rows = model.spec, model.variables, model.rows
 
     def of(label: str) -> Grouping:
         return grouping_of(label, variables, model.cells.codes, rows)
@@ -81,23 +95,24 @@ def _groupings(model: LinearModel) -> tuple[list[Grouping], str]:
     found = sorted(map(of, spec.units_and_subject), key=lambda grouping: grouping.size)
     if not spec.subject:
         return found, ROWS
-    within = variables.names(f for f in model.within_subjects if not variables.factors[f].block)
+    varying = within_subjects(spec.subject, variables, model.cells.codes, rows)
+    within = variables.names(f for f in varying if not variables.factors[f].block)
     sizes = range(1, len(within)) if len(within) <= _MOST_WITHIN_FACTORS else ()
     subject = unit_columns(spec.subject)
     found += [of(unit_label([*subject, *names])) for size in sizes for names in combinations(within, size)]
     return found, unit_label([*subject, *within]) if within else ROWS
 
 
-def _is_constant(term: Effect, grouping: Grouping, model: LinearModel) -> bool:
-    rows = model.rows("Strata")
+def _is_constant(term: Effect, grouping: Grouping, model: _Design) -> bool:
+    rows = model.rows
     columns = [rows.covariates[i] for i, exponent in enumerate(term.exponents) if exponent]
     columns += [model.cells.codes[rows.cell, f] for f in term.factors]
     return all(map(grouping.holds_constant, columns))
 
 
-def _after(groupings: Sequence[Grouping], model: LinearModel, constants: list[Constant]) -> tuple[int, Counter[Effect]]:
+def _after(groupings: Sequence[Grouping], model: _Design, constants: list[Constant]) -> tuple[int, Counter[Effect]]:
     """The rank of these units together, and the df that each term adds to them and to the earlier terms."""
-    rows = model.rows("Strata")
+    rows = model.rows
     finest = [each for i, each in enumerate(groupings) if not any(g.lies_within(each) for g in groupings[i + 1 :])]
     finest.sort(key=lambda grouping: -grouping.size)
     kept, copies = _one_of_each_pattern(groupings[0], rows) if _are_exchangeable(model) else _every_row(rows)
@@ -115,7 +130,7 @@ def _after(groupings: Sequence[Grouping], model: LinearModel, constants: list[Co
     sizes = [len(each) for each in weights[1:]]
     width = sum(sizes) + len(constants)
     if width > _MOST_COLUMNS or len(pairs) * width > _MOST_ENTRIES:
-        raise _TooLarge
+        raise _TooManyColumns
     powers = power_residues(model.variables, model.spec.coded)
 
     def design(table: np.ndarray) -> np.ndarray:
@@ -133,7 +148,7 @@ def _after(groupings: Sequence[Grouping], model: LinearModel, constants: list[Co
     return int(weights[0].sum() + counted.sum()), added
 
 
-def _are_exchangeable(model: LinearModel) -> bool:
+def _are_exchangeable(model: _Design) -> bool:
     """Whether every stratum lies within the subjects, so that subjects with the same cells are alike."""
     return not model.spec.units and not model.spec.covariates
 

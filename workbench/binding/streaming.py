@@ -14,7 +14,7 @@ from workbench.binding.encoding import (
     require_variation,
     rows_left_out,
 )
-from workbench.binding.observing import Observed
+from workbench.binding.observations import Observed
 from workbench.errors import InputError
 from workbench.kernel.statistics import CellStatistics, Measures, summarise
 from workbench.layout.cells import Cells, group_rows

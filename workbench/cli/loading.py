@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from workbench.analyses.multivariate.manova import ManovaRequest
 from workbench.analyses.ranking.one_response import RankRequest
 from workbench.analyses.tables.anova import AnovaRequest
-from workbench.analyses.traced import Traced
+from workbench.analyses.traced import traced
 from workbench.binding.linear_model import LinearModel
 from workbench.cli.long_files import is_long_text, streamed
 from workbench.data.origin import notes_of
@@ -16,7 +16,7 @@ from workbench.data.reading.options import ReadOptions
 from workbench.data.reading.reader import opened, read_table
 from workbench.errors import InputError, require_probability
 from workbench.frozen import freeze
-from workbench.guessing import guessed_model
+from workbench.guess.model import guessed_model
 from workbench.model.formula import formula_arguments
 from workbench.model.spec import Spec
 from workbench.notes import Note
@@ -88,7 +88,7 @@ def _source(arguments: Namespace, may_stream: bool) -> tuple[Findings, tuple[Not
 
 
 def _unplanned(model: LinearModel) -> Findings:
-    return Findings(Traced(model, "study"), Plan())
+    return Findings(traced(model), Plan())
 
 
 def _restated(study: Study, formula: str | None, more: dict[str, Any]) -> Findings:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from workbench.binding.linear_model import LinearModel
-from workbench.binding.observing import Observed
+from workbench.binding.observations import Observed
 from workbench.binding.streaming import observe_blocks
 from workbench.data.reading.options import ReadOptions
 from workbench.data.reading.packing import unpacked

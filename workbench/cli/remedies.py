@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from workbench.analyses.tables.anova import AnovaRequest
-from workbench.analyses.traced import Traced
+from workbench.analyses.traced import traced
 from workbench.binding.linear_model import LinearModel
 from workbench.data.origin import row_numbers_of
 from workbench.data.preparation import Preparation
@@ -34,7 +34,7 @@ def remedied(findings: Findings, arguments: Namespace) -> Findings:
         responses = [preparation.renamed(name) for name in model.spec.responses]
         changes |= {"data": preparation.apply(model.data)[0], "responses": responses}
         plan = replace(plan, response=preparation.renamed(response))
-    return Findings(Traced(model.replaced(**changes), "study"), plan) if changes else findings
+    return Findings(traced(model.replaced(**changes)), plan) if changes else findings
 
 
 def _label_of(row: str, model: LinearModel) -> Any:

@@ -39,7 +39,7 @@ def error_model(
             return Welch(model, target)
         return Hc3(model, target) if unequal else ErrorModel(model, target)
 
-    return model.remembered((ErrorModel, target, chosen, unequal), build)
+    return model.memory.keep((ErrorModel, target, chosen, unequal), build)
 
 
 def for_unequal_variances(model: LinearModel, target: int) -> Remedy | None:

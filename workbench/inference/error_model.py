@@ -91,7 +91,6 @@ class ErrorModel:
         self, model: LinearModel, target: int, convention: Convention = "unrestricted", part: Part | None = None
     ) -> None:
         self.model, self.target, self.convention = model, target, convention
-        self._syntheses: dict[tuple[int, tuple[Effect, ...]], Synthesis] = {}
         self.system, submodel = part or (model.system(), model.system().full)
         self.fitted = submodel.targets[:, target]
         self.residual_df = model.n - submodel.rank
@@ -117,10 +116,8 @@ class ErrorModel:
 
     def synthesis(self, hypotheses: Hypotheses) -> Synthesis:
         """The mean squares of a table, and their expectations."""
-        key = hypotheses.type, tuple(hypotheses.terms)
-        if key not in self._syntheses:
-            self._syntheses[key] = Synthesis(hypotheses, self.target, self.convention)
-        return self._syntheses[key]
+        key = Synthesis, self.target, self.convention, hypotheses.type, tuple(hypotheses.terms)
+        return self.model.memory.keep(key, lambda: Synthesis(hypotheses, self.target, self.convention))
 
     def for_means_by(self, factors: Collection[int]) -> "ErrorModel":
         """The error model of the means of these factors' levels."""

@@ -8,7 +8,7 @@ import numpy as np
 from workbench.binding.linear_model import LinearModel
 from workbench.binding.model_notes import basis_notes
 from workbench.errors import InputError, require_choice
-from workbench.inference.partners import partners_of
+from workbench.inference.confounding import partners_of
 from workbench.inference.type_four import type_four_space
 from workbench.kernel.submodel import Dependencies, Submodel, orthonormal
 from workbench.model.admissibility import partly_fitted_groups, sub_effects
@@ -39,14 +39,14 @@ class Hypotheses:
         self.residual_df = model.n - self.full.rank
         if order is not None and type != 1:
             raise InputError(f"Only Type I depends on an order of entry; leave `order` out for Type {NUMERALS[type]}.")
-        first = model.terms_named(order)
+        first = model.selection.named(order)
         self.terms = first + [term for term in model.terms if term not in first]
         if without_covariates:
             self.full = self.full.without(self.system.columns_of(term for term in self.terms if term.exponents))
             self.terms = [term for term in self.terms if not term.exponents]
         holds = sub_effects(self.terms, "restricted", partly_fitted_groups(model.variables, model.constants))
         for j, term in enumerate(self.terms):
-            for earlier in model.chosen_after(term):
+            for earlier in model.selection.chosen_after(term):
                 holds[self.terms.index(earlier), j] = True
         self.containing = {
             term: [self.terms[j] for j in np.flatnonzero(row)] for term, row in zip(self.terms, holds, strict=True)
@@ -136,7 +136,7 @@ class Hypotheses:
 
     @property
     def _has_gaps_for_type_4(self) -> bool:
-        return self.type == 4 and (not self.model.has_all_constants or self.is_confounded)
+        return self.type == 4 and (not self.model.selection.has_all_constants or self.is_confounded)
 
     def _over_shared_cells(self, term: Effect, space: np.ndarray) -> np.ndarray:
         outer = self.system.columns_of(self.containing[term])
@@ -147,7 +147,7 @@ class Hypotheses:
     def _weights_unequally(self) -> bool:
         model = self.model
         uneven = any(len(f.parents) > 1 and len(set(map(len, f.siblings))) > 1 for f in model.variables.factors)
-        return uneven or not model.has_all_constants or self.is_confounded
+        return uneven or not model.selection.has_all_constants or self.is_confounded
 
     def _record(self, term: Effect, model: Submodel) -> None:
         columns = self.system.columns_of([term])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from workbench.binding.completion import completed
 from workbench.inference.error_model import NO_DF, ErrorModel, Estimates, FTest
 from workbench.kernel.functionals import mean_weights
 from workbench.kernel.system import System
@@ -33,9 +34,9 @@ class Estimator:
             return mean_weights(of.basis, of.constants, factors, table, at, slope) / of.lengths
 
         # What can be estimated shows with the ruled-out constants put back; any solution then gives its value.
-        completed, self._completed = model.completed(model.constants, model.terms)
+        whole, self._completed = completed(model, model.constants, model.terms)
         self._means = on_constants(system)
-        self._completed_means = self._means if completed is system else on_constants(completed)
+        self._completed_means = self._means if whole is system else on_constants(whole)
 
     def estimate(self, weights: np.ndarray) -> Estimates:
         """Each row of weights on the means is one function."""

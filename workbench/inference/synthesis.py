@@ -152,7 +152,7 @@ class Synthesis:
 def centred_spread(model: LinearModel, term: Effect, summed: Sequence[int]) -> np.ndarray:
     """The coordinates of a column for each cell of the term, with the mean over each `summed` factor taken out."""
     cells, factors = model.cells, term.qualitative
-    margins = zero_sum_margins(model.variables, term, model.taken_up.get(term, ()), summed)
+    margins = zero_sum_margins(model.variables, term, model.selection.taken_up.get(term, ()), summed)
     table = grid(cells.variables, factors) if margins else cells.margin(factors)[0]
     spread = model.system().spread_of(term, table)
     for others in margins:

@@ -25,7 +25,7 @@ class Welch(ErrorModel):
 
     def __init__(self, model: LinearModel, target: int) -> None:
         super().__init__(model, target)
-        if model.covariate_terms or model.spec.weights:
+        if model.selection.covariate_terms or model.spec.weights:
             raise InputError(
                 "Welch's and Games-Howell's tests compare plain cell means, with no covariates or weights; "
                 "use HC3 tests instead."

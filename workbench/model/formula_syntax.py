@@ -45,7 +45,7 @@ def parse(formula: str, columns: Sequence[str], find: Callable[[str], str]) -> P
     """`find` gives the column that a name means, or raises."""
     if not isinstance(formula, str):
         raise InputError('A formula must be text, such as "y ~ A * B"; give it first and the data second.')
-    return _Parser(formula, columns, find).formula()
+    return _FormulaParser(formula, columns, find).formula()
 
 
 def _token(match: re.Match[str]) -> tuple[str | None, str]:
@@ -55,7 +55,7 @@ def _token(match: re.Match[str]) -> tuple[str | None, str]:
     return match.lastgroup, match[0]
 
 
-class _Parser:
+class _FormulaParser:
     def __init__(self, formula: str, columns: Sequence[str], find: Callable[[str], str]) -> None:
         self.text, self.columns, self.find = formula, columns, find
         self.tokens = list(map(_token, _TOKEN.finditer(formula)))

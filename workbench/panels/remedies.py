@@ -45,7 +45,9 @@ def apply_remedy(state: State, argument: str, value: Any) -> None:
     elif argument == "add":
         model = state.recipe.model
         terms = [term for label in value for term in resolve(label, model.variables) if isinstance(term, Effect)]
-        state.commit_if_it_builds(_with_same_roles(settings, replace(spec, **model.edits_for(add=terms))), Refused)
+        state.commit_if_it_builds(
+            _with_same_roles(settings, replace(spec, **model.selection.edits_for(add=terms))), Refused
+        )
     elif argument == "robust":
         table = replace(state.plan[AnovaRequest], robust=None)
         state.commit_if_it_builds(_with_same_roles(settings, replace(spec, robust=value)).asking(table), Refused)

@@ -8,15 +8,15 @@ import pandas as pd
 
 from workbench.analyses.ranking.one_response import RankRequest
 from workbench.analyses.request import Request
-from workbench.analyses.traced import Traced
+from workbench.analyses.traced import Traced, traced
 from workbench.binding.linear_model import LinearModel
 from workbench.data.preparation import Preparation
 from workbench.data.reading.options import ReadOptions
 from workbench.data.transforms import with_transformed
 from workbench.errors import InputError
 from workbench.frozen import lazy
+from workbench.guess.proposal import TableSurvey
 from workbench.model.cell_columns import CellColumns
-from workbench.model.guess.proposal import Survey
 from workbench.model.spec import Spec
 from workbench.notes import Kind, Note, Weight
 from workbench.panels.entry import Entry
@@ -48,8 +48,8 @@ class Source:
     entry: Entry | None = None
 
     @lazy
-    def survey(self) -> Survey:
-        return Survey(self.data)
+    def survey(self) -> TableSurvey:
+        return TableSurvey(self.data)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +83,9 @@ class Recipe:
         return table
 
     @lazy
-    def survey(self) -> Survey:
+    def survey(self) -> TableSurvey:
         """The structure of `table`."""
-        return self.source.survey if self.source and not self.preparation.stacked else Survey(self.table)
+        return self.source.survey if self.source and not self.preparation.stacked else TableSurvey(self.table)
 
     @lazy
     def prepared(self) -> tuple[pd.DataFrame, list[str]]:
@@ -125,7 +125,7 @@ class Recipe:
             if self.source and self.source.entry and self.source.data.empty:
                 raise InputError("The grid is empty so far; type into at least two of its cells.")
             spec = replace(self.spec, responses=self.responses)
-            return Traced(self.ready or LinearModel(self.prepared[0], spec, self.cell_columns, self.notes), "study")
+            return traced(self.ready or LinearModel(self.prepared[0], spec, self.cell_columns, self.notes))
         except InputError as error:
             return error
 

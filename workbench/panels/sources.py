@@ -11,8 +11,8 @@ from workbench.data.literals import call
 from workbench.data.preparation import Exclusion, Preparation
 from workbench.data.reading.reader import opened, read_bytes, read_text, require_bytes
 from workbench.errors import InputError
-from workbench.guessing import guess
-from workbench.model.guess.summary_table import as_table_of_cells
+from workbench.guess.model import guess
+from workbench.guess.summary_table import as_table_of_cells
 from workbench.model.spec import Spec
 from workbench.panels.entry import Entry
 from workbench.panels.settings import Recipe, SavedGuess, Settings, Source, Upload

@@ -233,7 +233,7 @@ def _interacting_pairs(findings: Findings) -> list[tuple[str, ...]]:
     """The verdict's interactions of two small factors, whose means by either alone would mislead."""
     model = findings.model
     try:
-        terms = model.terms_named(findings.verdict().value.effects)
+        terms = model.selection.named(findings.verdict().value.effects)
     except InputError:
         return []
     small = {name for (name,) in _small_fixed_factors(findings)}

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from workbench.binding.groupings import grouping_of
 from workbench.binding.linear_model import LinearModel
 from workbench.display.axis_labels import with_unit
-from workbench.model.guess.design import design_of
-from workbench.model.guess.proposal import Survey
+from workbench.guess.design import design_of
+from workbench.guess.proposal import TableSurvey
 from workbench.model.roles import unit_in_words
 from workbench.prose import agree, counted, listing
 
@@ -49,7 +49,7 @@ def _layout(model: LinearModel) -> str:
 
 
 def _of_plots(model: LinearModel) -> str:
-    design = design_of(model.spec, Survey(model.data).named)
+    design = design_of(model.spec, TableSurvey(model.data).named)
     whole, second = _factors(model, design.whole), _factors(model, design.second)
     rest = _factors(model, [name for name in model.spec.factors if name not in design.whole + design.second])
     if design.kind == "split":

@@ -98,7 +98,7 @@ class Findings:
         errors = {"convention": table.convention, "robust": table.robust}
         changes: dict[str, Any] = {name: value for name, value in errors.items() if value is not None}
         if table.pool and pooled:
-            changes |= {"order": model.order, **model.edits_for(drop=model.terms_named(table.pool))}
+            changes |= {"order": model.order, **model.selection.edits_for(drop=model.selection.named(table.pool))}
         if not changes:
             return self.root
         return self.root.part(call("replace", **changes), lambda model: model.replaced(**changes))

@@ -26,7 +26,7 @@ def web_page(report: Report) -> bytes:
         tag("title", report.title),
         tag("style", Html(Path(__file__).with_name("report.css").read_text(encoding="utf-8"))),
     )
-    page = _Page()
+    page = _WebPage()
     chapters = [(chapter, report.rest_of(chapter)) for chapter in report.chapters]
     body = tag(
         "body",
@@ -52,7 +52,7 @@ def _contents(chapters: list[tuple[Chapter, list[Section]]]) -> Html:
     return tag("nav", tag("h2", "Contents"), tag("ul", entries))
 
 
-class _Page:
+class _WebPage:
     """Keeps the figures in the order of their places."""
 
     def __init__(self) -> None:

@@ -18,12 +18,12 @@ from workbench.analyses.cells.figures import counts_map
 from workbench.analyses.cells.skeleton_table import TOO_LARGE, skeleton_frame, skeleton_table
 from workbench.analyses.request import Request
 from workbench.binding.linear_model import LinearModel
-from workbench.binding.skeleton import skeleton_of
+from workbench.binding.skeleton import SkeletonStratum, skeleton_of
 from workbench.display.document import Document, Table
 from workbench.display.result import Plottable
 from workbench.display.theme import Figure
 from workbench.errors import InputError
-from workbench.frozen import lazy_copy
+from workbench.frozen import lazy, lazy_copy
 from workbench.layout.cells import grid
 from workbench.layout.frames import cell_frame
 from workbench.layout.identities import Identity
@@ -44,7 +44,7 @@ class LayoutRequest(Request[LinearModel, "Layout"]):
     call = "layout"
 
     def run(self, model: LinearModel) -> "Layout":
-        return model.remembered(self, lambda: Layout(model))
+        return model.memory.keep(self, lambda: Layout(model))
 
     def as_python(self) -> str:
         return self.call
@@ -171,7 +171,7 @@ class Layout(Plottable):
         >>> wb.sample("cell_means").layout.skeleton.df.tolist()
         [1, 2, 2, 5]
         """
-        strata = skeleton_of(self._model)
+        strata = self._strata
         if strata is None:
             raise InputError(TOO_LARGE)
         return skeleton_frame(self._variables, strata)
@@ -210,7 +210,7 @@ class Layout(Plottable):
     def document(self) -> Document:
         structure = self._structure
         tables = [Table("Constants", self.account)] if structure.effects else []
-        has_skeleton = skeleton_of(self._model) is not None
+        has_skeleton = self._strata is not None
         if has_skeleton:
             tables.append(skeleton_table(self.skeleton))
         if 0 < len(structure.relations) <= _MOST_IDENTITIES_SHOWN:
@@ -235,3 +235,7 @@ class Layout(Plottable):
     def draw_cells(self, factors: str | Iterable[str] | None = None) -> Figure:
         """The map of counts, for all factors or for these."""
         return counts_map(self._cells, as_names(factors))
+
+    @lazy
+    def _strata(self) -> tuple[SkeletonStratum, ...] | None:
+        return skeleton_of(self._model.observations, self._model.selection, self._model.spec)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from workbench.binding.skeleton import Stratum
+from workbench.binding.skeleton import SkeletonStratum
 from workbench.display.document import Table
 from workbench.model.variables import Variables
 
@@ -15,7 +15,7 @@ _LEGEND = (
 )
 
 
-def skeleton_frame(variables: Variables, strata: Sequence[Stratum]) -> pd.DataFrame:
+def skeleton_frame(variables: Variables, strata: Sequence[SkeletonStratum]) -> pd.DataFrame:
     rows = []
     for stratum in strata:
         rows += [(stratum.name, variables.label(term), df) for term, df in stratum.terms.items()]

@@ -21,6 +21,7 @@ from workbench.errors import InputError
 from workbench.frozen import lazy, lazy_copy
 from workbench.inference.distributions import t_tail
 from workbench.inference.error_model import ErrorModel
+from workbench.inference.requirements import require_error
 from workbench.inference.units.choice import units_error_model
 from workbench.kernel.statistics import unit
 from workbench.model.terms import Effect
@@ -56,7 +57,7 @@ class Checks(Plottable):
         self.request, self._model, self._target = request, model, target
         self._rows = model.rows("The checks")
         self._system = model.system()
-        model.require_error(self._system, self._system.full, target)
+        require_error(model, self._system, self._system.full, target)
         self._fit = Fit(model, target, model.constants)
         self._units = units_error_model(model, target) if model.spec.has_units else None
 
@@ -265,7 +266,7 @@ class Checks(Plottable):
         wider = self._model.varied(add=(*self._model.spec.add, self._model.variables.label(slope)))
         system = wider.system()
         try:
-            wider.require_error(system, system.full, self._target)
+            require_error(wider, system, system.full, self._target)
         except InputError:
             return CannotCheck("separate slopes would leave no error to test against.")
         if system.full.rank == self._system.full.rank:

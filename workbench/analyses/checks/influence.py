@@ -29,7 +29,7 @@ def influence_of(model: LinearModel, target: int) -> pd.DataFrame:
         columns = {"residual": residuals, "leverage": leverage, "studentised": studentised, "cooks_distance": cooks}
         return pd.DataFrame(columns, index=rows.index)
 
-    return model.remembered((influence_of, target), compute)
+    return model.memory.keep((influence_of, target), compute)
 
 
 def residual_df_of(model: LinearModel, target: int) -> float:

@@ -47,7 +47,7 @@ class Review:
 
 def review_of(model: LinearModel, target: int) -> Review:
     """Cell statistics alone can show nothing."""
-    return model.remembered((Review, target), lambda: _reviewed(model, target))
+    return model.memory.keep((Review, target), lambda: _reviewed(model, target))
 
 
 def _reviewed(model: LinearModel, target: int) -> Review:

@@ -6,12 +6,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from workbench.analyses.describe.sample import Sample
+from workbench.analyses.describe.sample import ResponseSample
 from workbench.errors import InputError
 from workbench.inference.choice import error_model
 from workbench.inference.distributions import t_quantile
 from workbench.inference.error_model import ErrorModel
 from workbench.inference.marginal import Estimator
+from workbench.inference.requirements import require_error
 
 _MOST_FROM_THE_MODEL = 2_000
 Source = Literal["cells", "pooled", "model", "none"]
@@ -27,11 +28,11 @@ class Centres(NamedTuple):
     """Where the intervals come from. The means are the model's if the intervals are."""
 
 
-def kind_of_mean(sample: Sample) -> str:
+def kind_of_mean(sample: ResponseSample) -> str:
     return sample.transform.kind_of_mean if sample.transform else "mean"
 
 
-def centres(sample: Sample) -> Centres:
+def centres(sample: ResponseSample) -> Centres:
     """A cell's own interval needs independent rows of one precision, and a spread of its own."""
     spec, table = sample.model.spec, sample.table
     mean, se, n = (table[name].to_numpy(float) for name in ("mean", "se", "n"))
@@ -46,7 +47,7 @@ def centres(sample: Sample) -> Centres:
     return _as_measured(sample, mean, reach, "cells" if np.isfinite(reach).any() else "none")
 
 
-def fitted_lines(sample: Sample, covariate: int) -> list[Polynomial | None]:
+def fitted_lines(sample: ResponseSample, covariate: int) -> list[Polynomial | None]:
     """The model's mean in each cell as a function of one covariate; None where that cannot be estimated."""
     model = sample.model
     x = model.rows("Slopes").covariates[covariate]
@@ -63,13 +64,13 @@ def fitted_lines(sample: Sample, covariate: int) -> list[Polynomial | None]:
     return [Polynomial.fit(nodes, y, len(nodes) - 1) if np.isfinite(y).all() else None for y in np.transpose(heights)]
 
 
-def _errors(sample: Sample) -> ErrorModel:
+def _errors(sample: ResponseSample) -> ErrorModel:
     model = sample.model
-    model.require_error(model.system(), model.system().full, sample.target)
+    require_error(model, model.system(), model.system().full, sample.target)
     return error_model(model, sample.target)
 
 
-def _of_the_model(sample: Sample) -> Centres | None:
+def _of_the_model(sample: ResponseSample) -> Centres | None:
     if len(sample.cells) > _MOST_FROM_THE_MODEL:
         return None
     with suppress(InputError):
@@ -80,7 +81,7 @@ def _of_the_model(sample: Sample) -> Centres | None:
     return None
 
 
-def _as_measured(sample: Sample, mean: np.ndarray, reach: np.ndarray, source: Source) -> Centres:
+def _as_measured(sample: ResponseSample, mean: np.ndarray, reach: np.ndarray, source: Source) -> Centres:
     lower, upper = mean - reach, mean + reach
     if sample.transform:
         lower, upper = sample.transform.back_interval(mean, lower, upper)

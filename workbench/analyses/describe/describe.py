@@ -8,7 +8,7 @@ import pandas as pd
 
 from workbench.analyses.describe import figures
 from workbench.analyses.describe.centres import Centres, centres, kind_of_mean
-from workbench.analyses.describe.sample import Sample
+from workbench.analyses.describe.sample import ResponseSample
 from workbench.analyses.request import ResponseRequest, among
 from workbench.binding.linear_model import LinearModel
 from workbench.display.document import Document, Table
@@ -61,7 +61,7 @@ class Description(Plottable):
     def __init__(self, model: LinearModel, request: DescribeRequest) -> None:
         self.request, self._model = request, model
         by = fixed_factors(model) if request.by is None else request.by
-        self._sample = Sample(model, model.target(request.response), by)
+        self._sample = ResponseSample(model, model.target(request.response), by)
         self.response, self.by = self._sample.response, self._sample.by
 
     @lazy_copy
@@ -143,7 +143,7 @@ class Description(Plottable):
         model.rows("Scatter plots")
         sample = self._sample
         while len(sample.cells) > len(SYMBOLS):  # more lines could not be told apart
-            sample = Sample(model, sample.target, sample.by[:-1])
+            sample = ResponseSample(model, sample.target, sample.by[:-1])
         return figures.against_covariate(sample, names.index(name or names[0]))
 
     @lazy

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.analyses.describe.arrangement import Arrangement, beside, legend_of
 from workbench.analyses.describe.centres import Centres, fitted_lines, kind_of_mean
-from workbench.analyses.describe.sample import Sample
+from workbench.analyses.describe.sample import ResponseSample
 from workbench.analyses.fits.points import leading_to_rows, row_tips, thinned, thinning_remark
 from workbench.display.axis_labels import with_unit
 from workbench.display.log_axis import log_axis
@@ -29,7 +29,7 @@ _LINE_OF_TEXT = 0.055
 """As a share of the plot's height."""
 
 
-def by_cell(sample: Sample, centres: Centres) -> Figure:
+def by_cell(sample: ResponseSample, centres: Centres) -> Figure:
     _require_room(sample)
     plan = Arrangement.of(sample.model.variables, sample.factors, sample.cells)
     x, data, remark = plan.dodged(_WIDTH), [], ""
@@ -54,7 +54,7 @@ def by_cell(sample: Sample, centres: Centres) -> Figure:
     return _figure(sample, title, [*what, *([_over(sample, centres)] if drawn.any() else [])], data, plan.layout())
 
 
-def by_subject(sample: Sample, centres: Centres, within: list[int]) -> Figure:
+def by_subject(sample: ResponseSample, centres: Centres, within: list[int]) -> Figure:
     """`within` are the positions of the factors that vary within subjects; the last of them runs along the axis."""
     _require_room(sample)
     assert sample.model.spec.subject is not None
@@ -85,7 +85,7 @@ def by_subject(sample: Sample, centres: Centres, within: list[int]) -> Figure:
     return _figure(sample, f"{sample.measured} within subjects", remarks, data, plan.layout())
 
 
-def against_covariate(sample: Sample, covariate: int) -> Figure:
+def against_covariate(sample: ResponseSample, covariate: int) -> Figure:
     assert sample.rows is not None
     model, x = sample.model, sample.rows.covariates[covariate]
     name, variables = model.spec.covariates[covariate], model.variables
@@ -108,7 +108,7 @@ def against_covariate(sample: Sample, covariate: int) -> Figure:
     return _figure(sample, f"{sample.measured} against {name}", remarks, data, layout)
 
 
-def _require_room(sample: Sample) -> None:
+def _require_room(sample: ResponseSample) -> None:
     if len(sample.cells) > MOST_CELLS:
         raise InputError(f"{len(sample.cells):,} cells are too many to plot; describe the data by fewer factors.")
 
@@ -128,7 +128,7 @@ def _some_subjects(subject: np.ndarray, values: np.ndarray) -> tuple[np.ndarray,
 
 
 def _points(
-    sample: Sample,
+    sample: ResponseSample,
     shown: np.ndarray,
     x: np.ndarray,
     series: np.ndarray,
@@ -155,7 +155,7 @@ def _named(name: str) -> dict[str, Any]:
 
 
 def _means(
-    sample: Sample, centres: Centres, cells: np.ndarray, x: np.ndarray, mode: str, colour: str, **look: Any
+    sample: ResponseSample, centres: Centres, cells: np.ndarray, x: np.ndarray, mode: str, colour: str, **look: Any
 ) -> dict[str, Any]:
     mean, lower, upper = centres.mean[cells], centres.lower[cells], centres.upper[cells]
     tips = []
@@ -167,7 +167,7 @@ def _means(
     return trace(x, mean, mode, tips, error_y=whiskers | {"thickness": 1.2, "width": 3}, **look)
 
 
-def _over(sample: Sample, centres: Centres) -> str:
+def _over(sample: ResponseSample, centres: Centres) -> str:
     """What is drawn over the points."""
     means, level = f"{kind_of_mean(sample)}s", percent(sample.model.spec.confidence)
     if centres.source == "none":
@@ -179,7 +179,7 @@ def _over(sample: Sample, centres: Centres) -> str:
 
 
 def _figure(
-    sample: Sample, title: str, remarks: list[str], data: list[dict[str, Any]], layout: dict[str, Any]
+    sample: ResponseSample, title: str, remarks: list[str], data: list[dict[str, Any]], layout: dict[str, Any]
 ) -> Figure:
     said = "; ".join(remarks)
     lines = texts(wrap(said[:1].upper() + said[1:], _LETTERS_IN_A_LINE))

@@ -6,7 +6,7 @@ import pandas as pd
 from workbench.binding.encoding import NamedRows, encode
 from workbench.binding.groupings import Grouping, grouping_of
 from workbench.binding.linear_model import LinearModel
-from workbench.binding.weighing import as_often_as_seen
+from workbench.binding.weights import as_often_as_seen
 from workbench.data.transforms import with_transformed
 from workbench.frozen import lazy
 from workbench.layout.frames import cell_index
@@ -14,7 +14,7 @@ from workbench.layout.frames import cell_index
 COLUMNS = ["n", "mean", "sd", "se", "median", "min", "max"]
 
 
-class Sample:
+class ResponseSample:
     """`cells` are the occupied cells of the `factors`. A nested factor brings its parents, which come first."""
 
     def __init__(self, model: LinearModel, target: int, names: tuple[str, ...]) -> None:

@@ -12,6 +12,7 @@ from workbench.analyses.fits.histogram import ChiSquareCheck
 from workbench.analyses.fits.prediction import place_rows
 from workbench.analyses.fits.recoding import coding_notes, recode, recoded_columns
 from workbench.analyses.request import ResponseRequest
+from workbench.binding.completion import completed
 from workbench.binding.linear_model import LinearModel
 from workbench.binding.model_notes import basis_notes
 from workbench.display.document import Document, Table
@@ -58,8 +59,8 @@ class FitRequest(ResponseRequest["Fit"]):
             model = model.tested
             terms = model.terms
         else:
-            terms = sorted(model.terms_named(self.effects), key=model.variables.sequence)
-        return Fit(model, model.target(self.response), model.constants_of(terms), terms, self)
+            terms = sorted(model.selection.named(self.effects), key=model.variables.sequence)
+        return Fit(model, model.target(self.response), model.selection.constants_of(terms), terms, self)
 
 
 class Fit(Plottable):
@@ -267,7 +268,7 @@ class Fit(Plottable):
         notes = [
             *model.data_notes,
             *model.structure.notes,
-            *model.margin_notes(self._terms),
+            *model.selection.margin_notes(self._terms),
             *coding_notes(solution.system.basis, self._terms, len(solution.constants), self._codings),
             *basis_notes(solution.system, solution.submodel),
         ]
@@ -325,7 +326,7 @@ class Fit(Plottable):
 
     @lazy
     def _complete(self) -> Solution:
-        return Solution(*self._model.completed(self._constants, self._terms), self._target)
+        return Solution(*completed(self._model, self._constants, self._terms), self._target)
 
     @lazy
     def _coefficients(self) -> _Coefficients:

@@ -64,11 +64,13 @@ class StepwisePolynomial(Result):
             term for term in model.terms if involves(term) and sum(map(bool, term.exponents)) + len(term.factors) > 1
         ]
         # The equation is in the user's own units, unless coding is part of the model.
-        coded = model.spec.coded if origin_bound(model.constants_of(base)) else False
-        self._model = model.varied(coded=coded, **model.edits_for(add=wanted))
+        coded = model.spec.coded if origin_bound(model.selection.constants_of(base)) else False
+        self._model = model.varied(coded=coded, **model.selection.edits_for(add=wanted))
         self._target, self._powers = target, wanted
         self._terms = [sorted(base + wanted[:count], key=variables.sequence) for count in range(self.degree + 1)]
-        self._fits = [Fit(self._model, target, self._model.constants_of(terms), terms) for terms in self._terms]
+        self._fits = [
+            Fit(self._model, target, self._model.selection.constants_of(terms), terms) for terms in self._terms
+        ]
 
     def fit(self, degree: int) -> Fit:
         """The fit of one degree, with its coefficients and its equation in the user's own units."""
@@ -123,7 +125,7 @@ class StepwisePolynomial(Result):
         return points, orthonormal_polynomials(points, np.bincount(which, weights), min(self.degree, len(points) - 1))
 
     def _test_in_units(self, degree: int) -> FTest:
-        system, submodel = part = self._model.submodel(self._model.constants_of(self._terms[degree]))
+        system, submodel = part = self._model.submodel(self._model.selection.constants_of(self._terms[degree]))
         space = submodel.hypothesis(system.columns_of([self._powers[degree - 1]]))
         if not len(space) or self._fits[degree].is_exact:
             return NO_DF

@@ -17,6 +17,7 @@ from workbench.inference.choice import error_model
 from workbench.inference.distributions import t_quantile
 from workbench.inference.error_model import ErrorModel, Estimates
 from workbench.inference.marginal import Estimator
+from workbench.inference.requirements import require_error
 from workbench.layout.cells import grid, grid_size_within_parents, without_vacant
 from workbench.layout.frames import cell_index
 from workbench.notes import Note, warning
@@ -32,7 +33,7 @@ def factors_named(model: LinearModel, names: tuple[str, ...]) -> list[int]:
     """`names` are factors, or the label of one effect."""
     variables = model.variables
     if len(names) == 1 and names[0] not in variables.shown and names[0] in variables.labels(model.effects):
-        names = tuple(variables.names(model.terms_named(names)[0].factors))
+        names = tuple(variables.names(model.selection.named(names)[0].factors))
     return list(dict.fromkeys(map(variables.factor_named, names)))
 
 
@@ -65,7 +66,7 @@ class Margin:
             _checked({} if at is None else at, model),
             slope_of,
         )
-        model.require_error(model.system(), model.system().full, target)
+        require_error(model, model.system(), model.system().full, target)
         self.estimator = self.estimator_with(error_model(model, target))
         self.response, self.by = model.target_name(target), tuple(variables.names(self.factors))
         self.levels = [

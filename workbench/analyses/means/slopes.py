@@ -115,4 +115,4 @@ def _with_slopes(model: LinearModel, covariate: str, by: tuple[str, ...]) -> Lin
     if not (lacking := [term for term in wanted if term not in model.terms]):
         return model
     note = Note("model", f"To let the slopes differ, {listing(variables.labels(lacking))} joins the model here.")
-    return model.varied(note, **model.edits_for(add=lacking))
+    return model.varied(note, **model.selection.edits_for(add=lacking))

@@ -20,6 +20,7 @@ from workbench.binding.linear_model import LinearModel
 from workbench.display.document import Document, Table
 from workbench.errors import InputError
 from workbench.frozen import lazy, lazy_copy
+from workbench.inference.requirements import require_independent_rows
 from workbench.notes import Note
 from workbench.prose import agree, counted, listing, p_value
 
@@ -38,7 +39,7 @@ class CanonicalRequest(Request[LinearModel, "Canonical"]):
     rotate_by: RotateBy = "structure"
 
     def run(self, model: LinearModel) -> "Canonical":
-        model.require_independent_rows("Canonical correlation")
+        require_independent_rows(model, "Canonical correlation")
         return Canonical(including(model, self.extend), self)
 
     def suited_to(self, model: LinearModel) -> Self:
@@ -216,7 +217,7 @@ class Canonical(Variates):
             )
         if self._given:
             texts.append(f"All correlations are partial, with {listing(self._names(self._given))} held constant.")
-        edited = (*model.edits.add_effects, *model.edits.drop_effects)
+        edited = (*model.selection.edits.add_effects, *model.selection.edits.drop_effects)
         if model.spec.degree > 1 or any(term.exponents for term in edited):
             texts.append("Every covariate enters once, as it is; powers, slopes by level and `drop` play no part here.")
         return (*model.data_notes, *self._rotation_notes, *(Note("method", text) for text in texts))

@@ -7,6 +7,7 @@ from workbench.analyses.fits.recoding import recode, recoded_columns
 from workbench.analyses.multivariate.criteria import correlations
 from workbench.analyses.multivariate.documents import matrix_table, square
 from workbench.analyses.tabulated import Tabulated
+from workbench.binding.completion import completed
 from workbench.binding.linear_model import LinearModel
 from workbench.errors import InputError
 from workbench.kernel.solution import Solution
@@ -55,7 +56,7 @@ def design_correlations(model: LinearModel, tested: tuple[Effect, np.ndarray] | 
         summary = f"The design has {counted(len(chosen), 'parameter')} beside the mean."
     else:
         term, space = tested
-        own = {term, *model.taken_up.get(term, ())}
+        own = {term, *model.selection.taken_up.get(term, ())}
         rows, chosen = space @ system.coordinates_of(columns), [j for j, effect in enumerate(effects) if effect in own]
         name = variables.label(term)
         title = f"Correlations among the parameters of {name}, as tested"
@@ -72,7 +73,7 @@ def _parameters(model: LinearModel) -> tuple[list[str], list[Effect], np.ndarray
     """Each parameter's label, effect and column on the system's rows, and how they are coded."""
     system, variables = model.system(), model.variables
     try:
-        constants = Solution(*model.completed(model.constants, model.terms), 0).constants
+        constants = Solution(*completed(model, model.constants, model.terms), 0).constants
         labels, mixing = recode(variables, constants, choose_codings(variables, "sum"))
     except InputError:
         constants = Solution(system, system.full, 0).constants

@@ -8,6 +8,7 @@ from workbench.analyses.multivariate.criteria import JointTest
 from workbench.analyses.multivariate.documents import filled, matrix_table
 from workbench.analyses.multivariate.rows import Row
 from workbench.analyses.multivariate.variates import Turning, Variates
+from workbench.binding.completion import completed
 from workbench.binding.linear_model import LinearModel
 from workbench.display.document import Document, Table
 from workbench.display.theme import Figure
@@ -100,7 +101,7 @@ class Discriminant(Variates):
         """The groups' means on the responses, from the overall mean; and their `se` on a variate, and `n`."""
         model, factors = self._model, self._term.factors
         table = model.cells.margin(factors)[0]
-        system, submodel = model.completed(model.constants, model.terms)
+        system, submodel = completed(model, model.constants, model.terms)
         functions = mean_weights(system.basis, system.constants, factors, table) / system.lengths
         directions = functions @ submodel.inverse
         directions[~submodel.estimable(functions)] = np.nan

@@ -30,6 +30,7 @@ from workbench.display.result import Plottable
 from workbench.display.theme import Figure
 from workbench.errors import InputError, require_choice, require_whole
 from workbench.frozen import freeze, lazy, lazy_copy
+from workbench.inference.requirements import require_independent_rows
 from workbench.kernel.solution import Solution
 from workbench.notes import Note, warning
 from workbench.progress import checkpoint
@@ -59,7 +60,7 @@ class FactorRequest(Request[LinearModel, "FactorAnalysis"]):
     communalities: Communalities | None = None
 
     def run(self, model: LinearModel) -> "FactorAnalysis":
-        model.require_independent_rows("Factor analysis")
+        require_independent_rows(model, "Factor analysis")
         return FactorAnalysis(including(model, self.extend), self)
 
     def suited_to(self, model: LinearModel) -> Self:

@@ -14,6 +14,7 @@ from workbench.analyses.ranking.steps import Decision, Judge, Pass, least_signif
 from workbench.analyses.request import Request
 from workbench.binding.linear_model import LinearModel
 from workbench.inference.distributions import log_f_tail
+from workbench.inference.requirements import require_error, require_independent_rows
 from workbench.kernel.statistics import triangular
 from workbench.kernel.submodel import Submodel
 from workbench.model.admissibility import Admissibility
@@ -33,7 +34,7 @@ class JointRankRequest(Request[LinearModel, "JointRanking"]):
     confounded_set: SetChoice = None
 
     def run(self, model: LinearModel) -> "JointRanking":
-        model.require_independent_rows("The joint ranking")
+        require_independent_rows(model, "The joint ranking")
         return JointRanking(model, self)
 
 
@@ -61,7 +62,7 @@ class JointRanking(BackwardRanking):
         return listing(self.model.spec.responses, most=5) + (" jointly" if self._size > 1 else "")
 
     def require_error(self) -> None:
-        self.model.require_error(self.system, self.start, 0)
+        require_error(self.model, self.system, self.start, 0)
         residual, df = self.start.residual[:, : self._size], self.model.n - self.start.rank
         require_independent(residual, df, self.model.spec.responses, self.system.noise_ss)
 

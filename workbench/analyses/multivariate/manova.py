@@ -26,6 +26,7 @@ from workbench.display.result import Result
 from workbench.errors import InputError, require_probability
 from workbench.frozen import lazy, lazy_copy
 from workbench.inference.hypotheses import NUMERALS, TableType
+from workbench.inference.requirements import require_error, require_independent_rows
 from workbench.inference.synthesis import centred_spread
 from workbench.layout.frames import cell_frame
 from workbench.notes import Note
@@ -50,7 +51,7 @@ class ManovaRequest(Request[LinearModel, "Manova"]):
     order: tuple[str, ...] | None = None
 
     def run(self, model: LinearModel) -> "Manova":
-        model.require_independent_rows("MANOVA")
+        require_independent_rows(model, "MANOVA")
         return Manova(including(model, self.extend).tested, self)
 
     def suited_to(self, model: LinearModel) -> Self:
@@ -146,7 +147,7 @@ class Manova(Result):
         whole = Dimensions(np.eye(len(system.shifts))[:, staying] @ weights, names)
         self._transform, self._names, self._reduction_notes = reduced or whole
         if len(staying) == 1 and request.error is None:
-            model.require_error(system, system.full, staying[0])
+            require_error(model, system, system.full, staying[0])
         self._rows = self._maker.rows(request.transform is not None, request.join)
         self._check(*self._maker.error_rows(self._maker.error))
 

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
+from workbench.binding.completion import completed
 from workbench.binding.linear_model import LinearModel
 from workbench.errors import InputError, require_choice, unknown_name
 from workbench.inference.choice import error_model
@@ -39,7 +40,7 @@ class RowMaker:
     ) -> None:
         require_choice("adjustment", adjustment, get_args(CovarianceAdjustment))
         self.model = model
-        self._by_error_slopes = adjustment == "error" and bool(model.covariate_terms)
+        self._by_error_slopes = adjustment == "error" and bool(model.selection.covariate_terms)
         self.hypotheses = Hypotheses(model, type, order, without_covariates=self._by_error_slopes)
         self.targets = self._adjusted_targets() if self._by_error_slopes else model.system().full.targets
         self.error = None if error is None else self.term_named(error)
@@ -54,7 +55,7 @@ class RowMaker:
         for term in self.hypotheses.terms:
             rows[self.model.variables.label(term)] = self._tested(term, self.hypotheses.spaces[term])
         for name, labels in _groups(join).items():
-            rows[name] = self._tested(None, self.hypotheses.joint_space(self.model.terms_named(labels)))
+            rows[name] = self._tested(None, self.hypotheses.joint_space(self.model.selection.named(labels)))
         return rows
 
     def error_rows(self, term: Effect | None) -> tuple[np.ndarray, int]:
@@ -63,7 +64,7 @@ class RowMaker:
         return self.hypotheses.spaces[term] @ self.targets, len(self.hypotheses.spaces[term])
 
     def term_named(self, label: str) -> Effect:
-        terms = self.model.terms_named(label)
+        terms = self.model.selection.named(label)
         if len(terms) != 1 or terms[0] not in self.hypotheses.spaces:
             raise unknown_name("row of this table called", label, self.model.variables.labels(self.hypotheses.terms))
         return terms[0]
@@ -103,7 +104,7 @@ class RowMaker:
         full, known = system.full, True
         direction = np.eye(full.rank)[:1] / system.factorisation.coordinates[0, 0] / system.lengths[0]
         if self.hypotheses.type == 3:
-            system, full = model.completed(model.constants, model.terms)
+            system, full = completed(model, model.constants, model.terms)
             function = mean_weights(system.basis, system.constants, (), np.zeros((1, 0), dtype=int)) / system.lengths
             direction, known = function @ full.inverse, bool(full.estimable(function)[0])
         scores = (direction @ full.targets + system.shifts) / np.linalg.norm(direction)
@@ -115,7 +116,7 @@ class RowMaker:
     def _adjusted_targets(self) -> np.ndarray:
         """The responses less what the covariates predict, by the slopes within cells."""
         system = self.hypotheses.system
-        columns = system.columns_of(self.model.covariate_terms)
+        columns = system.columns_of(self.model.selection.covariate_terms)
         if any(term.is_slope for term in self.model.terms) or system.full.df(columns) < len(columns):
             raise InputError(
                 "That adjustment needs one estimable slope within cells for each covariate term; "

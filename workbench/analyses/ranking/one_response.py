@@ -17,6 +17,7 @@ from workbench.binding.linear_model import LinearModel
 from workbench.errors import InputError
 from workbench.frozen import lazy, lazy_copy
 from workbench.inference.distributions import f_tail, log_f_tail
+from workbench.inference.requirements import require_error
 from workbench.inference.units.choice import units_error_model
 from workbench.kernel.statistics import unit
 from workbench.kernel.submodel import Submodel
@@ -115,7 +116,7 @@ class Ranking(BackwardRanking):
         return self.response
 
     def require_error(self) -> None:
-        self.model.require_error(self.system, self.start, self._target)
+        require_error(self.model, self.system, self.start, self._target)
 
     def judge(self, start: Submodel, classic: bool) -> Judge:
         if self.model.spec.has_units:

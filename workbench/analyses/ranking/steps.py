@@ -31,7 +31,7 @@ class Decision(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Step:
+class RankingStep:
     effect: Effect
     df: int
     columns: np.ndarray
@@ -53,7 +53,7 @@ Judge = Callable[[Submodel, list[list[int]]], Decision]
 class Pass:
     """The steps of one pass, and the residual sums of squares and the rank of the model that it leaves."""
 
-    steps: list[Step]
+    steps: list[RankingStep]
     end_ss: np.ndarray
     end_rank: int
 
@@ -81,7 +81,7 @@ def eliminate(
     judge: Judge,
     rule: Admissibility,
     partly_fitted: set[tuple[int, ...]],
-) -> tuple[list[Step], Submodel]:
+) -> tuple[list[RankingStep], Submodel]:
     """Removes the `ranked` effects one by one, and returns the steps and the model that is left."""
     if not ranked:
         return [], start
@@ -94,7 +94,7 @@ def eliminate(
     to_rank = set(ranked)
     waiting = np.array([effect in to_rank for effect in effects], dtype=bool)
     total, model = int(waiting.sum()), start
-    steps: list[Step] = []
+    steps: list[RankingStep] = []
 
     while admissible := (waiting & (holders == 0)).nonzero()[0].tolist():
         checkpoint("Ranking", len(steps) / total)
@@ -110,7 +110,7 @@ def eliminate(
             decision = judge(model, [present[effects[i]] for i in testable])
             leaver = testable[decision.winner]
             df, tested = int(decision.statistics["df"]), [effects[i] for i in testable]
-            step = Step(
+            step = RankingStep(
                 effects[leaver],
                 df,
                 model.columns,
@@ -134,7 +134,7 @@ def _first_spanned(
     untestable: list[tuple[int, Effect]],
     remaining: list[Effect],
     present: dict[Effect, list[int]],
-) -> tuple[int, Step] | None:
+) -> tuple[int, RankingStep] | None:
     """The first of these effects that the others of its own or a lower order span."""
 
     def height(effect: Effect) -> int:
@@ -145,7 +145,9 @@ def _first_spanned(
         dependencies = model.dependencies.without(higher)
         if dependencies.shared(present[effect]) == len(present[effect]):
             partners = dict.fromkeys(system.constants[j].effect for j in dependencies.partners(present[effect]))
-            return i, Step(effect, 0, model.columns, partners=tuple(other for other in partners if other != MEAN))
+            return i, RankingStep(
+                effect, 0, model.columns, partners=tuple(other for other in partners if other != MEAN)
+            )
     return None
 
 

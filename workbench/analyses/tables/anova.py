@@ -21,6 +21,7 @@ from workbench.inference.choice import error_model
 from workbench.inference.distributions import f_tail
 from workbench.inference.error_model import FTest, f_table
 from workbench.inference.hypotheses import NUMERALS, Hypotheses, TableType
+from workbench.inference.requirements import require_error
 from workbench.inference.units.base import UnitsErrors
 from workbench.inference.units.repeated import Repeated
 from workbench.inference.units.unbalanced import Unstructured
@@ -90,7 +91,7 @@ class Anova(Plottable):
         self.request, self._model = request, model
         target = model.target(request.response)
         self._hypotheses = Hypotheses(model, request.type, request.order)
-        model.require_error(self._hypotheses.system, self._hypotheses.full, target)
+        require_error(model, self._hypotheses.system, self._hypotheses.full, target)
         self._errors = error_model(model, target, request.convention, request.robust)
         self.response, self.type = model.target_name(target), self._hypotheses.type
 
@@ -329,7 +330,7 @@ class Anova(Plottable):
         return {term: self._errors.test_of_row(self._hypotheses, term) for term in self._hypotheses.terms}
 
     def _term(self, label: str) -> Effect:
-        terms = self._model.terms_named(label)
+        terms = self._model.selection.named(label)
         if len(terms) != 1:
             raise InputError(f"That names {len(terms)} effects; name one row of the table.")
         if not len(self._hypotheses.spaces[terms[0]]):

@@ -56,7 +56,7 @@ class CellWeights(Plottable):
         A half fraction has empty cells and yet treats all levels alike, so what counts is the weights.
         """
         hypotheses, model = self._hypotheses, self._hypotheses.model
-        complete = model.has_all_constants and not hypotheses.is_confounded
+        complete = model.selection.has_all_constants and not hypotheses.is_confounded
         if not model.structure.n_empty or (hypotheses.type > 1 and complete):
             return False  # the model bridges any empty cells, so the hypothesis is the usual one
         margin, place = self._cells.margin(self._term.factors)

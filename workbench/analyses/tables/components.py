@@ -130,7 +130,7 @@ def single_df(hypotheses: Hypotheses, term: Effect, coding: Any) -> tuple[list[C
     levels = dict(zip(term.qualitative, table.T, strict=True))
     quantitative = tuple(f for f in term.factors if f not in levels)
     numeric = variables.label(Effect(quantitative, tuple(filter(None, term.powers)), term.exponents))
-    effects = (*hypotheses.model.taken_up.get(term, ()), term)
+    effects = (*hypotheses.model.selection.taken_up.get(term, ()), term)
 
     rows, taken = [], np.zeros((0, len(space)))
     for parts, column in chain.from_iterable(_products(variables, e, codings, levels, len(table)) for e in effects):

@@ -29,7 +29,9 @@ def difference(model: LinearModel, judgement: Judgement, path: Path | None, resp
 def _of_the_ranking(
     model: LinearModel, judgement: Judgement, path: Path | None, response: str, alpha: float
 ) -> list[str]:
-    if path and not model.spec.blocks and not model.covariate_terms:  # the ranking would only walk this path again
+    if (
+        path and not model.spec.blocks and not model.selection.covariate_terms
+    ):  # the ranking would only walk this path again
         passes = [path.as_ranked]
     else:
         ranking = RankRequest(alpha, response=response).run(model)

@@ -54,7 +54,7 @@ class Hierarchy:
         holds = sub_effects(terms, "restricted", self.partly_fitted)
         self.within, self.around = [0] * len(terms), [0] * len(terms)
         for outer, term in enumerate(terms):
-            earlier = (self.position[other] for other in model.chosen_after(term) if other in self.position)
+            earlier = (self.position[other] for other in model.selection.chosen_after(term) if other in self.position)
             for inner in (*np.flatnonzero(holds[:, outer]).tolist(), *earlier):
                 self.within[outer] |= 1 << inner | self.within[inner]
             for inner in members(self.within[outer]):

@@ -11,6 +11,7 @@ from workbench.analyses.verdict.lenth import Lenth
 from workbench.analyses.verdict.path import MOST_MODELS, Path
 from workbench.analyses.verdict.search import among_many_models, by_closed_test
 from workbench.binding.linear_model import LinearModel
+from workbench.inference.requirements import require_error
 from workbench.prose import counted
 
 
@@ -41,7 +42,7 @@ def rule_on(model: LinearModel, target: int, alpha: float) -> Ruling:
         )
         why = f"This unreplicated two-level design leaves {error_df or 'no'} df for error"
         return Ruling(lenth.judgement(alpha), methods, why, lenth=lenth)
-    model.require_error(system, system.full, target)
+    require_error(model, system, system.full, target)
 
     if spec.random or spec.has_units or spec.robust:
         table = "Welch tests" if spec.robust == "welch" else "HC3 tests" if spec.robust else "fixed terms"

@@ -47,7 +47,7 @@ class VerdictRequest(ResponseRequest["Verdict"]):
     def run(self, model: LinearModel) -> "Verdict":
         if self.alpha is not None:
             require_probability("alpha", self.alpha)
-        return model.remembered(self, lambda: Verdict(model, self))  # the means ask for it too
+        return model.memory.keep(self, lambda: Verdict(model, self))  # the means ask for it too
 
 
 class Verdict(Plottable):

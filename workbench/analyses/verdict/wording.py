@@ -121,7 +121,9 @@ class Wording:
             higher = [term for term in having if term not in own]
             if own and higher and not any(self._findings[term].p <= self._alpha for term in own):
                 lowest = [term for term in higher if term.order == higher[0].order]
-                is_crossed = all(name in self._subjects([t]) and t not in self._model.taken_up for t in lowest)
+                is_crossed = all(
+                    name in self._subjects([t]) and t not in self._model.selection.taken_up for t in lowest
+                )
                 kind = agree(len(lowest), "the interaction ", "the interactions ") if is_crossed else ""
                 sentences.append(f"{name} is in only through {kind}{listing(self._labels(lowest), most=2)}.")
         return _some(sentences, "is in only through a higher term", "are in only through higher terms")
@@ -206,7 +208,7 @@ class Wording:
         if powers and term.order == 1 and len(names) == 1:
             verb = "may be" if status == "possible" else f"is {adverb}".strip()
             return f"The trend in {names[0]} {verb} curved, up to {raised(names[0], powers[0])}"
-        if powers or term in self._model.taken_up:
+        if powers or term in self._model.selection.taken_up:
             return f"The term {self._label(term)} {'may matter' if status == 'possible' else f'{adverb}matters'}"
         factors = [self._factor_name(f) for f in self._variables.own(term.factors)]
         by, *rest = [*factors, *self._covariates(term)]
@@ -216,7 +218,7 @@ class Wording:
     def _is_shape(self, term: Effect) -> bool:
         """Whether it says more than that one thing matters."""
         count = len(self._variables.own(term.factors)) + len(self._covariates(term))
-        is_combination = term in self._model.taken_up and not term.exponents
+        is_combination = term in self._model.selection.taken_up and not term.exponents
         return max((*term.powers, *term.exponents)) > 1 or (count > 1 and not is_combination)
 
     def _subjects(self, terms: Iterable[Effect], with_parents: bool = False) -> list[str]:
@@ -225,10 +227,10 @@ class Wording:
         for term in terms:
             factors = term.factors if with_parents else variables.own(term.factors)
             own = [self._factor_name(f) for f in factors if not variables.factors[f].block]
-            if term in self._model.taken_up and len(own) > 1 and not with_parents:
+            if term in self._model.selection.taken_up and len(own) > 1 and not with_parents:
                 # It stands for its margins too, so it does not show that each of its factors matters.
                 own = [f"the combination of {listing(own)}"]
-            elif term in self._model.taken_up and term.exponents and not with_parents:
+            elif term in self._model.selection.taken_up and term.exponents and not with_parents:
                 own = []
             names += [*self._covariates(term), *own]
         return list(dict.fromkeys(names))
@@ -262,7 +264,7 @@ class Wording:
             for term, row in zip(terms, holds, strict=True)
             if self._findings[term].p <= self._alpha
             or not row.any()
-            or any(flag and outer not in self._model.taken_up for outer, flag in zip(terms, row, strict=True))
+            or any(flag and outer not in self._model.selection.taken_up for outer, flag in zip(terms, row, strict=True))
         ]
 
     def _label(self, term: Effect) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.inference.reml.algebra import inverse
 from workbench.inference.reml.failures import NotConverged, Unidentified
-from workbench.inference.reml.likelihood import Likelihood, Point, Structure, observed_information
+from workbench.inference.reml.likelihood import CovarianceStructure, Likelihood, Point, observed_information
 from workbench.progress import checkpoint
 
 TASK = "Estimating the variances"
@@ -44,7 +44,9 @@ class Climb(Generic[Point]):
         return self.point
 
 
-def climb(structure: Structure[Point], point: Point, held: int | None = None, enough: float = 0) -> Climb[Point]:
+def climb(
+    structure: CovarianceStructure[Point], point: Point, held: int | None = None, enough: float = 0
+) -> Climb[Point]:
     """Iterates from `point` until a step promises less than `enough`. Parameter `held` keeps its value."""
     previous_fall = np.inf
     for _ in range(_MOST_ITERATIONS):
@@ -110,7 +112,7 @@ def _bounded_step(information: np.ndarray, score: np.ndarray, free: np.ndarray, 
     return step
 
 
-def _halve_until_better(structure: Structure[Point], point: Point, step: np.ndarray) -> Point | None:
+def _halve_until_better(structure: CovarianceStructure[Point], point: Point, step: np.ndarray) -> Point | None:
     for halvings in range(_MOST_HALVINGS):
         try:
             trial = structure.at(point.parameters + step / 2**halvings)
@@ -122,7 +124,7 @@ def _halve_until_better(structure: Structure[Point], point: Point, step: np.ndar
     return None
 
 
-def _settle_on_zero(structure: Structure[Point], point: Point, last_step: np.ndarray) -> Point:
+def _settle_on_zero(structure: CovarianceStructure[Point], point: Point, last_step: np.ndarray) -> Point:
     """Makes a variance exactly zero if it is no further from zero than about the negligible last step."""
     vanishing = structure.may_be_zero & (point.parameters > 0) & (point.parameters <= 2 * np.abs(last_step))
     if not vanishing.any():

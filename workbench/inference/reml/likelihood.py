@@ -52,7 +52,7 @@ Point = TypeVar("Point", bound=Likelihood)
 _Made = TypeVar("_Made", bound=Likelihood, covariant=True)
 
 
-class Structure(Protocol[_Made]):
+class CovarianceStructure(Protocol[_Made]):
     """A design and a response under one kind of covariance."""
 
     may_be_zero: np.ndarray  # for each parameter, whether it is a variance that is held at zero or above

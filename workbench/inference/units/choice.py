@@ -8,6 +8,7 @@ from workbench.inference.error_model import Part
 from workbench.inference.hypotheses import Hypotheses
 from workbench.inference.reml import NotConverged, Unidentified, fit_units, fit_unstructured
 from workbench.inference.reml.algebra import Matrix, gram
+from workbench.inference.requirements import require_error
 from workbench.inference.units.balanced import Balanced
 from workbench.inference.units.base import UnitsErrors
 from workbench.inference.units.fixed_part import FixedPart
@@ -38,17 +39,11 @@ def units_error_model(model: LinearModel, target: int, part: Part | None = None)
     """Of the whole model, or of a part of it, whose variances are then estimated afresh."""
     system, submodel = part or (model.system(), model.system().full)
 
-    def build() -> UnitsErrors | InputError:
-        try:
-            model.require_error(system, submodel, target)
-            return _chosen(FixedPart(model, target, system, submodel))
-        except InputError as error:
-            return error  # remembered too, as a fit that fails has often taken longest
+    def build() -> UnitsErrors:
+        require_error(model, system, submodel, target)
+        return _chosen(FixedPart(model, target, system, submodel))
 
-    found = model.remembered((UnitsErrors, target, system, submodel.columns.tobytes()), build)
-    if isinstance(found, InputError):
-        raise InputError(found.sentence, found.remedy)
-    return found
+    return model.memory.keep((UnitsErrors, target, system, submodel.columns.tobytes()), build)
 
 
 def _chosen(fixed: FixedPart) -> UnitsErrors:

@@ -30,13 +30,13 @@ def move_constant(state: State, label: str) -> None:
     model = state.recipe.model
     (constant,) = resolve(label, model.variables)
     assert isinstance(constant, Constant)
-    automatic, fitted = model.allowed(constant.effect), set(_own_constants(model, constant.effect))
+    automatic, fitted = model.selection.allowed(constant.effect), set(_own_constants(model, constant.effect))
     if constant in fitted:
         fitted.remove(constant)
         state.notice = f"{label} is left out."
     else:
         with refusing():
-            rivals = [rival for rival in model.finder.rivals(constant, model.constants) if rival in fitted]
+            rivals = [rival for rival in model.selection.finder.rivals(constant, model.constants) if rival in fitted]
         fitted = fitted - set(rivals[-1:]) | {constant}
         state.notice = f"A constant now rests on {label}" + (
             f", moved from {model.variables.label(rivals[-1])}." if rivals else "."
@@ -82,7 +82,7 @@ def draw(page: Page) -> Html:
         short = list(account.index[(account["constants"] < account["complete_df"]) & (account["constants"] > 0)])
         label = next(name for name in (page.view.marks.effect, *short, *reversed(effects)) if name in effects)
         picker = page.choice if len(effects) <= _MOST_CHIPS else page.select
-        edited = model.edits.add_constants or model.edits.drop_constants
+        edited = model.selection.edits.add_constants or model.selection.edits.drop_constants
         marking, pending = (_powers if any(effects[label].powers) else _marks)(page, findings, effects[label])
         page.code.append("study.layout.account")
         table = page.table(Table("The account", account), on_row=takes(mark_effect).with_value, selected=label)
@@ -166,7 +166,7 @@ def _marks(page: Page, findings: Findings, effect: Effect) -> tuple[Html, int]:
 
 def _powers(page: Page, findings: Findings, effect: Effect) -> tuple[Html, int]:
     model = findings.model
-    fitted, possible = _own_constants(model, effect), model.allowed(effect)
+    fitted, possible = _own_constants(model, effect), model.selection.allowed(effect)
     text = (
         f"An effect with powers has no marks. The layout allows {len(possible)} of its "
         f"{counted(count_candidates(model.variables, effect), 'constant')}."
@@ -182,9 +182,9 @@ def _own_constants(model: LinearModel, effect: Effect) -> list[Constant]:
 
 
 def _taken_up(model: LinearModel, effect: Effect) -> Html | None:
-    if effect not in model.taken_up:
+    if effect not in model.selection.taken_up:
         return None
-    within = listing(model.variables.labels(model.taken_up[effect]))
+    within = listing(model.variables.labels(model.selection.taken_up[effect]))
     return hint(f"Beside its own constants, it carries those of {within}, which the model lacks.")
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from workbench.data.conversion import is_numeric
 from workbench.data.preparation import Preparation
 from workbench.display.markup import Html, join, tag
-from workbench.model.guess.wide import stacking_of
+from workbench.guess.wide import stacking_of
 from workbench.panels.actions import toggled
 from workbench.panels.controls import controls, hint
 from workbench.panels.does import any_use_of, click, takes

@@ -68,7 +68,9 @@ def toggle_effect(state: State, label: str) -> None:
     model = state.recipe.model
     (effect,) = resolve(label, model.variables)
     assert isinstance(effect, Effect)
-    edits = model.edits_for(drop=[effect]) if effect in model.terms else model.edits_for(add=[effect])
+    edits = (
+        model.selection.edits_for(drop=[effect]) if effect in model.terms else model.selection.edits_for(add=[effect])
+    )
     spec = replace(state.recipe.spec, **edits)
     if effect in model.varied(add=(), drop=()).terms:  # the order generates it, so it need not be added
         spec = replace(spec, add=tuple(each for each in spec.add if each != label))
@@ -116,7 +118,9 @@ def draw(page: Page) -> Html:
         model = page.recipe.model
         numeric = [name for name in spec.classifying if is_numeric(page.recipe.table[name])]
         formula = write_formula(spec, model.variables, model.terms, model.order, numeric)
-        offered = sorted({*model.terms, *model.edits.drop_effects}, key=model.variables.sequence)[:_MOST_EFFECTS]
+        offered = sorted({*model.terms, *model.selection.edits.drop_effects}, key=model.variables.sequence)[
+            :_MOST_EFFECTS
+        ]
         effects = controls(
             page.chips("Effects", model.variables.labels(offered), model.term_labels, takes(toggle_effect))
         )

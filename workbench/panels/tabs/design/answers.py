@@ -4,9 +4,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from workbench.errors import InputError
-from workbench.guessing import on_the_order, with_enough_error
-from workbench.model.guess.design import Design, Kind, design_of, first_of_kind, on_rows_in_blocks, tidied
-from workbench.model.guess.proposal import levels_in_order
+from workbench.guess.design import Design, Kind, design_of, first_of_kind, on_rows_in_blocks, tidied
+from workbench.guess.model import on_the_order, with_enough_error
+from workbench.guess.proposal import levels_in_order
 from workbench.model.spec import Spec
 from workbench.model.units import unit_columns
 from workbench.notes import Note

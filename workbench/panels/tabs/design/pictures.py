@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from workbench.display.markup import Html, tag
-from workbench.model.guess.design import Kind
+from workbench.guess.design import Kind
 
 _COLOURS = ("#0072b2", "#e69f00", "#009e73")
 _SHADES = (1.0, 0.45)

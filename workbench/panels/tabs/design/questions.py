@@ -4,7 +4,7 @@ from typing import Any
 
 from workbench.data.levels import level_label
 from workbench.display.markup import Html, join, tag
-from workbench.model.guess.design import Design, Kind, held_by, on_rows_in_blocks
+from workbench.guess.design import Design, Kind, held_by, on_rows_in_blocks
 from workbench.panels.controls import as_written, controls, hint, or_else
 from workbench.panels.does import Takes, any_use_of, click, takes
 from workbench.panels.page import Page

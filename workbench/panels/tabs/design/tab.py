@@ -5,9 +5,9 @@ from typing import Any
 
 from workbench.analyses.cells.skeleton_table import skeleton_table
 from workbench.display.markup import Html, join, tag
-from workbench.model.guess.columns import names_of
-from workbench.model.guess.design import design_of
-from workbench.model.guess.responses import baselines
+from workbench.guess.columns import names_of
+from workbench.guess.design import design_of
+from workbench.guess.responses import baselines
 from workbench.model.roles import unit_in_words
 from workbench.panels.actions import show_tab
 from workbench.panels.controls import as_written, controls, hint, or_else

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from math import prod
 
 from workbench.data.levels import is_control, scale_of
-from workbench.model.guess.names import TIME_WORDS, words_of
+from workbench.guess.names import TIME_WORDS, words_of
 
 _PART = re.compile(r"(?i:follow[ _.-]?up)|\d+(?:\.\d+(?![\d.]))?|[A-Z][a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+")
 _SEPARATOR = re.compile(r"(?:[ _:-]|(?<!\d)\.|\.(?!\d))+")

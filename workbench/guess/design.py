@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from workbench.errors import InputError
-from workbench.model.guess.columns import NEARLY_FULL, Column, constant_within, fullness, names_of, rows_each
-from workbench.model.guess.names import is_technical
-from workbench.model.guess.replicates import depth_of, is_one_batch
+from workbench.guess.columns import NEARLY_FULL, Column, constant_within, fullness, names_of, rows_each
+from workbench.guess.names import is_technical
+from workbench.guess.replicates import depth_of, is_one_batch
 from workbench.model.spec import Spec
 from workbench.model.units import unit_columns, unit_label
 from workbench.notes import Note, warning

@@ -10,15 +10,15 @@ from workbench.data.conversion import as_levels
 from workbench.data.levels import conventional_order, level_label, natural_key
 from workbench.data.preparation import Preparation
 from workbench.frozen import lazy
-from workbench.model.guess import responses
-from workbench.model.guess.columns import Column, constant_within, names_of, read_columns, without_its_flaw
-from workbench.model.guess.design import design_of, on_rows_in_blocks
-from workbench.model.guess.kinds import Kinds, is_a_clock, kinds_of
-from workbench.model.guess.names import hint_of, is_technical
-from workbench.model.guess.parts import Structure
-from workbench.model.guess.structure import structure_of
-from workbench.model.guess.units import sorted_by
-from workbench.model.guess.wide import Stacking, names_a_factor, stackings
+from workbench.guess import responses
+from workbench.guess.column_kinds import Kinds, is_a_clock, kinds_of
+from workbench.guess.columns import Column, constant_within, names_of, read_columns, without_its_flaw
+from workbench.guess.design import design_of, on_rows_in_blocks
+from workbench.guess.label_roles import LabelRoles
+from workbench.guess.labels import structure_of
+from workbench.guess.names import hint_of, is_technical
+from workbench.guess.units import sorted_by
+from workbench.guess.wide import Stacking, names_a_factor, stackings
 from workbench.model.roles import roles_in_words
 from workbench.model.spec import Spec
 from workbench.model.trends import has_own_order
@@ -36,7 +36,7 @@ class Proposal:
     notes: tuple[Note, ...]
 
 
-class Survey:
+class TableSurvey:
     """What the structure of one table shows."""
 
     def __init__(self, data: pd.DataFrame) -> None:
@@ -71,7 +71,7 @@ class Survey:
         return (name, *names_of(responses.further_responses(response, free, self.kinds.labels, room)))
 
 
-def propose(survey: Survey) -> Proposal:
+def propose(survey: TableSurvey) -> Proposal:
     """For a table with a row for each observation."""
     if survey.obstacle:  # the study is refused, since the other columns alone would answer another question
         return Proposal(Spec(responses=(survey.obstacle.name,)), ())
@@ -99,9 +99,9 @@ def propose(survey: Survey) -> Proposal:
     return Proposal(spec, (*_notes(spec, unused), *doubts, *flaws, *_offers(spec, survey)))
 
 
-def propose_stacked(wide: Survey, preparation: Preparation, data: pd.DataFrame) -> Proposal:
+def propose_stacked(wide: TableSurvey, preparation: Preparation, data: pd.DataFrame) -> Proposal:
     """For `data`, which is the wide table once it is stacked."""
-    survey = Survey(data)
+    survey = TableSurvey(data)
     row, _, value = preparation.stack_names(wide.data)
     conditions = preparation.conditions(wide.data)
     kept = [column.name for column in wide.kinds.labels if column.name not in preparation.stacked]
@@ -151,7 +151,7 @@ def levels_in_order(data: pd.DataFrame, name: str) -> tuple[str, ...] | None:
     return order if order != labels else None
 
 
-def _spec_of(found: Structure, data: pd.DataFrame) -> Spec:
+def _spec_of(found: LabelRoles, data: pd.DataFrame) -> Spec:
     factors = names_of(found.factors)
     return Spec(
         factors=factors,
@@ -163,11 +163,11 @@ def _spec_of(found: Structure, data: pd.DataFrame) -> Spec:
     )
 
 
-def _has_only_a_subject(found: Structure) -> bool:
+def _has_only_a_subject(found: LabelRoles) -> bool:
     return [factor.hint for factor in found.factors] == ["subject"]
 
 
-def _as_regression(spec: Spec, found: Structure, response: Column, measurements: Sequence[Column]) -> Spec:
+def _as_regression(spec: Spec, found: LabelRoles, response: Column, measurements: Sequence[Column]) -> Spec:
     """With nothing else to explain the response, the other measurements must."""
     covariates = spec.covariates or names_of(responses.covariates(response, measurements))
     if covariates and found.factors:
@@ -187,7 +187,7 @@ def _notes(spec: Spec, unused: Mapping[str, str]) -> list[Note]:
     return notes
 
 
-def _doubts(spec: Spec, survey: Survey) -> list[Note]:
+def _doubts(spec: Spec, survey: TableSurvey) -> list[Note]:
     """What the data cannot show, and would change the tests."""
     design = design_of(spec, survey.named)
     if design.kind == "blocks" and design.could_be_split(spec, survey.named):
@@ -209,7 +209,7 @@ def _doubts(spec: Spec, survey: Survey) -> list[Note]:
     return []
 
 
-def _doubts_on_subjects(subject: Column, restarts: tuple[str, ...], spec: Spec, survey: Survey) -> list[Note]:
+def _doubts_on_subjects(subject: Column, restarts: tuple[str, ...], spec: Spec, survey: TableSurvey) -> list[Note]:
     texts = []
     if restarts:
         texts.append(f"{subject.name} is taken to start again in each {listing(restarts)}, with other subjects.")
@@ -223,7 +223,7 @@ def _doubts_on_subjects(subject: Column, restarts: tuple[str, ...], spec: Spec, 
     return [warning("model", text) for text in texts]
 
 
-def _offers(spec: Spec, survey: Survey) -> list[Note]:
+def _offers(spec: Spec, survey: TableSurvey) -> list[Note]:
     notes = []
     measurements = [column for column in survey.kinds.measurements if column.name not in spec.columns]
     earlier = [column for column in responses.baselines(survey.kinds.measurements) if column in measurements]

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from workbench.model.guess.columns import (
+from workbench.guess.column_kinds import FEW_LEVELS
+from workbench.guess.columns import (
     NEARLY_FULL,
     Column,
     combinations_of,
@@ -11,18 +12,17 @@ from workbench.model.guess.columns import (
     names_of,
     rows_each,
 )
-from workbench.model.guess.kinds import FEW_LEVELS
-from workbench.model.guess.names import is_a_part, is_housing, words_of
-from workbench.model.guess.parts import Key, Structure
+from workbench.guess.label_roles import Key, LabelRoles
+from workbench.guess.names import is_a_part, is_housing, words_of
 from workbench.prose import listing
 
 
-def place_groups(found: Structure, groups: Sequence[Column], table: Sequence[Column]) -> None:
+def place_groups(found: LabelRoles, groups: Sequence[Column], table: Sequence[Column]) -> None:
     for group in sorted(groups, key=lambda group: _depth(found, group, table)):
         _place(found, group, groups)
 
 
-def _depth(found: Structure, group: Column, labels: Sequence[Column]) -> tuple[int, int]:
+def _depth(found: LabelRoles, group: Column, labels: Sequence[Column]) -> tuple[int, int]:
     """Numbers that restart can only be placed after the units that they restart in."""
     if _housing_of(found, group, labels):
         return 2, labels.index(group)
@@ -31,7 +31,7 @@ def _depth(found: Structure, group: Column, labels: Sequence[Column]) -> tuple[i
     return 2 if is_a_part(group.name) else 1, labels.index(group)
 
 
-def _housing_of(found: Structure, subject: Column, labels: Sequence[Column]) -> list[Column]:
+def _housing_of(found: LabelRoles, subject: Column, labels: Sequence[Column]) -> list[Column]:
     """The tanks or cages in each of which the animals' numbers start again."""
     if subject.hint != "subject" or found.held_by([subject]):
         return []
@@ -39,7 +39,7 @@ def _housing_of(found: Structure, subject: Column, labels: Sequence[Column]) -> 
     return [home for home in homes if fullness([home, subject]) >= NEARLY_FULL]
 
 
-def _place(found: Structure, group: Column, groups: Sequence[Column]) -> None:
+def _place(found: LabelRoles, group: Column, groups: Sequence[Column]) -> None:
     """Makes a unit of it, unless it adds nothing."""
     key = [group] if _is_in_a_hierarchy(group, groups) and not found.blocks else _key_of(found, group)
     held = found.held_by(key)
@@ -74,7 +74,7 @@ def _is_in_a_hierarchy(group: Column, groups: Sequence[Column]) -> bool:
     return any(constant_within([group], other) or constant_within([other], group) for other in others)
 
 
-def _holds_every_treatment(found: Structure, group: Column) -> bool:
+def _holds_every_treatment(found: LabelRoles, group: Column) -> bool:
     """Tray 1 with each treatment in turn is one tray. Under each treatment in turn, it is only a number."""
     if group.hint != "unit" or found.blocks or found.units or found.held_by([group]):
         return False
@@ -86,7 +86,7 @@ def _is_a_plot(column: Column) -> bool:
     return any("plot" in word or word == "run" for word in words_of(column.name))
 
 
-def _key_of(found: Structure, group: Column) -> Key:
+def _key_of(found: LabelRoles, group: Column) -> Key:
     """Where its numbers start again in each block, unit or group, those are part of its name."""
     if found.held_by([group]):
         return [group]
@@ -111,7 +111,7 @@ def sorted_by(factors: Sequence[Column], column: Column) -> list[Column]:
     return [factor for factor in factors if factor.is_patterned and factor.changes < column.changes]
 
 
-def _groups_of_subjects(found: Structure, subject: Column) -> list[Column]:
+def _groups_of_subjects(found: LabelRoles, subject: Column) -> list[Column]:
     """The factors in each of whose levels subject 1 is most likely someone else."""
     traits = [factor for factor in found.factors if factor.hint == "trait"]
     others = [factor for factor in found.factors if factor.hint not in ("trait", "time")]
@@ -125,7 +125,7 @@ def _groups_of_subjects(found: Structure, subject: Column) -> list[Column]:
     return [factor for factor in found.factors if factor in between]
 
 
-def find_unnamed_replicates(found: Structure) -> None:
+def find_unnamed_replicates(found: LabelRoles) -> None:
     """Where each combination has one row, a column that is once under every condition is what was replicated."""
     factors = found.factors
     if len(factors) < 2 or rows_each(factors) > 1:
@@ -162,7 +162,7 @@ def _is_arbitrary(column: Column) -> bool:
     return column.is_whole and column.size > FEW_LEVELS and column.values.max() < 2 * column.values.min()
 
 
-def settle_subject(found: Structure) -> None:
+def settle_subject(found: LabelRoles) -> None:
     """A unit that was measured under several conditions is a subject, unless it is a plot that was split."""
 
     def is_subject(key: Key) -> bool:
@@ -182,7 +182,7 @@ def settle_subject(found: Structure) -> None:
         found.units.insert(0, [found.blocks.pop()])
 
 
-def _tidy_within_subjects(found: Structure) -> None:
+def _tidy_within_subjects(found: LabelRoles) -> None:
     subject = found.subject
     for key in list(found.units):
         with_conditions = [*subject, *found.held_by(key)]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from workbench.binding.encoding import NamedRows, classify, complete_rows, encode, require_variation, rows_left_out
 from workbench.binding.subjects import one_row_a_visit
-from workbench.binding.weighing import as_often_as_seen
+from workbench.binding.weights import as_often_as_seen
 from workbench.data.conversion import as_numbers
 from workbench.errors import InputError, unknown_name
 from workbench.kernel.observations import Observations

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from workbench.model.guess.columns import Column, constant_within, rows_each
-from workbench.model.guess.names import NOT_TREATMENTS
+from workbench.guess.columns import Column, constant_within, rows_each
+from workbench.guess.names import NOT_TREATMENTS
 
 FEW_LEVELS = 6
 _SOME_LEVELS = 12

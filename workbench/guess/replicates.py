@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from workbench.model.guess.columns import Column, constant_within, rows_each
-from workbench.model.guess.names import NOT_TREATMENTS, is_a_part, is_a_repeat, is_technical, words_of
-from workbench.model.guess.parts import Structure
-from workbench.model.guess.units import sorted_by
+from workbench.guess.columns import Column, constant_within, rows_each
+from workbench.guess.label_roles import LabelRoles
+from workbench.guess.names import NOT_TREATMENTS, is_a_part, is_a_repeat, is_technical, words_of
+from workbench.guess.units import sorted_by
 
 SEVERAL_ROWS = 1.5
 """Cells with this many rows on average were meant to have more than one."""
@@ -13,7 +13,7 @@ _BATCHES = frozenset({"experiment", "exp", "expt", "bio", "biological", "culture
 _READINGS = frozenset({"reading", "measurement", "injection", "repeat"})
 
 
-def find_subsamples(found: Structure) -> None:
+def find_subsamples(found: LabelRoles) -> None:
     """The inner numbering is never a variable, and the outer is a unit, or a block of units."""
     numberings = sorted(filter(_numbers_replicates, found.factors), key=depth_of)
     treatments = [each for each in found.factors if each not in numberings and each.hint not in NOT_TREATMENTS]

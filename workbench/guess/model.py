@@ -1,29 +1,24 @@
 """The model that a table most likely calls for."""
 
 from dataclasses import dataclass, replace
-from itertools import combinations
-from math import comb, prod
 from typing import Any
 
 import pandas as pd
 
 from workbench.analyses.verdict.left_out import real_but_left_out
-from workbench.binding.linear_model import MOST_CONSTANTS_BY_DEFAULT, LinearModel
-from workbench.binding.skeleton import skeleton_of
+from workbench.binding.default_order import FOR_A_GUESS, default_order
+from workbench.binding.linear_model import LinearModel
 from workbench.data.preparation import Preparation
 from workbench.errors import InputError
-from workbench.model.guess.design import tidied
-from workbench.model.guess.proposal import Survey, propose, propose_stacked
-from workbench.model.guess.summary_table import as_table_of_cells
+from workbench.guess.design import tidied
+from workbench.guess.proposal import TableSurvey, propose, propose_stacked
+from workbench.guess.summary_table import as_table_of_cells
 from workbench.model.roles import roles_in_words
 from workbench.model.spec import Spec
 from workbench.model.units import standard_units, unit_columns
 from workbench.notes import Note
 from workbench.prose import listing
 
-_LEAST_ERROR_DF = 4
-_MOST_FACTORS_FULLY_CROSSED = 4
-_MOST_EFFECTS = 63
 _MOST_VALUES_STACKED_UNASKED = 2_000_000
 
 
@@ -36,7 +31,7 @@ class Guess:
     """Or why there is none."""
 
 
-def guess(survey: Survey, preparation: Preparation | None = None, **arguments: Any) -> Guess:
+def guess(survey: TableSurvey, preparation: Preparation | None = None, **arguments: Any) -> Guess:
     """A wide table is stacked where nothing else makes sense, unless a `preparation` settles that."""
     data = survey.data
     if preparation is None:
@@ -65,7 +60,7 @@ def guessed_model(data: pd.DataFrame, **arguments: Any) -> LinearModel:
         spec, cells = found
         note = Note("model", f"Each row is taken to sum up a cell, with its n and mean: {roles_in_words(spec)}.")
         return LinearModel(data, Spec.of(**spec.arguments() | arguments), cells, [note])
-    model = guess(Survey(data), **arguments).model
+    model = guess(TableSurvey(data), **arguments).model
     if isinstance(model, InputError):
         raise model
     return model
@@ -75,15 +70,11 @@ def with_enough_error(data: pd.DataFrame, spec: Spec, notes: tuple[Note, ...] = 
     """Of the highest order that leaves 4 df for error, or else of order 1. An order that is stated stays."""
     if spec.order is not None or len(spec.factors) < 2:
         return LinearModel(data, spec, notes=notes)
-    additive = LinearModel(data, replace(spec, order=1))
-    order, reason = len(spec.factors), ""
-    for higher in range(2, len(spec.factors) + 1):
-        if reason := _objection_to(higher, additive):
-            order = higher - 1
-            break
-    if not reason:
+    additive = LinearModel(data, replace(spec, order=1, pooled=()))
+    order, lowered = default_order(additive.observations, additive.selection.finder, additive.spec, FOR_A_GUESS)
+    if not lowered:
         return LinearModel(data, spec, notes=notes, observations=additive.observations)
-    text = f"The model stops at order {order} of {len(spec.factors)}, since order {order + 1} would {reason}."
+    text = lowered[0].text
     spec = replace(spec, order=order)
     if real := _real_interactions(additive.varied(order=order)):
         spec = replace(spec, add=(*spec.add, *real))
@@ -94,37 +85,13 @@ def with_enough_error(data: pd.DataFrame, spec: Spec, notes: tuple[Note, ...] = 
 def _real_interactions(model: LinearModel) -> list[str]:
     """Left in the error of an unreplicated two-level design, they would hide the smaller main effects."""
     real = real_but_left_out(model, 0, model.spec.alpha) if model.spec.responses else []
-    leaves_enough = real and model.residual_df - len(real) >= _LEAST_ERROR_DF
+    leaves_enough = real and model.residual_df - len(real) >= FOR_A_GUESS.least_error_df
     return model.variables.labels(real) if leaves_enough else []
 
 
 def on_the_order(model: LinearModel) -> tuple[Note, ...]:
     """Why `with_enough_error` stopped where it did. A model that is rebuilt with that order would not say."""
     return tuple(note for note in model.data_notes if note.kind == "order lowered")
-
-
-def _objection_to(order: int, additive: LinearModel) -> str:
-    factors = additive.variables.factors
-    sizes = [max(map(len, factor.siblings)) for factor in factors if not factor.block]
-    is_sparse = len(sizes) > _MOST_FACTORS_FULLY_CROSSED and len(additive.cells) < prod(sizes)
-    if is_sparse and order > 2:
-        return "rest on too few of the cells"
-    if order > 2 and sum(comb(len(sizes), k) for k in range(1, order + 1)) > _MOST_EFFECTS:
-        return f"make more than {_MOST_EFFECTS} effects"
-    constants = sum(prod(size - 1 for size in some) for k in range(order + 1) for some in combinations(sizes, k))
-    if constants > MOST_CONSTANTS_BY_DEFAULT:
-        return f"need more than {MOST_CONSTANTS_BY_DEFAULT:,} constants"
-    is_plain = not (additive.spec.has_units or additive.spec.nested)
-    if is_plain and additive.n > constants + len(additive.constants) + _LEAST_ERROR_DF:
-        return ""
-    model = additive.varied(order=order)
-    lower = set(additive.varied(order=order - 1).terms)
-    for stratum in skeleton_of(model) or ():
-        # Leaving a term out helps only the other tests of its own stratum.
-        needed = _LEAST_ERROR_DF if lower.intersection(stratum.terms) else 1
-        if not lower.issuperset(stratum.terms) and stratum.error_df < needed:
-            return f"leave fewer than {_LEAST_ERROR_DF} df for error"
-    return ""
 
 
 def _overridden(spec: Spec, arguments: dict[str, Any], data: pd.DataFrame) -> Spec:

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from workbench.data.conversion import is_numeric
+from workbench.guess.names import words_of
 from workbench.model.cell_columns import CellColumns
-from workbench.model.guess.names import words_of
 from workbench.model.spec import Spec
 
 _HEADINGS = {

@@ -11,7 +11,7 @@ from workbench.data.conversion import as_numbers, is_numeric, mostly_numbers
 from workbench.data.levels import ROMAN_NUMERALS, level_label
 from workbench.errors import InputError
 from workbench.frozen import lazy
-from workbench.model.guess.names import Hint, hint_of
+from workbench.guess.names import Hint, hint_of
 
 NEARLY_FULL = 0.8
 """Columns with this share of their combinations were meant to be crossed."""

@@ -1,16 +1,16 @@
-"""The part that each column of labels has been given so far."""
+"""The role that each column of labels has been given so far: factor, block, unit, subject or none."""
 
 from dataclasses import dataclass, field
 
-from workbench.model.guess.columns import Column, constant_within
+from workbench.guess.columns import Column, constant_within
 
 Key = list[Column]
 """The columns whose combinations are the levels of a unit."""
 
 
 @dataclass
-class Structure:
-    """The part of each column. It is filled in step by step."""
+class LabelRoles:
+    """It is filled in step by step."""
 
     factors: list[Column]
     blocks: list[Column] = field(default_factory=list)
@@ -18,7 +18,7 @@ class Structure:
     subject: Key = field(default_factory=list)
     nested: dict[str, tuple[str, ...]] = field(default_factory=dict)
     unused: dict[str, str] = field(default_factory=dict)
-    """Each column that has no part, with the reason as a predicate."""
+    """Each column that has no role, with the reason as the end of a sentence about it."""
 
     def held_by(self, key: Key) -> list[Column]:
         """The factors that are constant within each level of a unit."""

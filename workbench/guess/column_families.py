@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from workbench.data.levels import is_control, scale_of
-from workbench.model.guess import headings
-from workbench.model.guess.columns import Column, names_of
-from workbench.model.guess.headings import are_conditions, is_an_occasion, names_a_quantity, parts_of, varying_parts
-from workbench.model.guess.kinds import Kinds
-from workbench.model.guess.names import hint_of
+from workbench.guess import headings
+from workbench.guess.column_kinds import Kinds
+from workbench.guess.columns import Column, names_of
+from workbench.guess.headings import are_conditions, is_an_occasion, names_a_quantity, parts_of, varying_parts
+from workbench.guess.names import hint_of
 
 _WIDEST_RATIO = 4
 """Of the typical sizes of neighbouring columns, if they are to pass for the same measurement."""

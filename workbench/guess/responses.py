@@ -6,8 +6,8 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from workbench.data.conversion import LARGEST_SQUARED
-from workbench.model.guess.columns import Column, combinations_of, complete_numbers, constant_within
-from workbench.model.guess.names import earlier_of, words_of
+from workbench.guess.columns import Column, combinations_of, complete_numbers, constant_within
+from workbench.guess.names import earlier_of, words_of
 
 _MOST_ALONGSIDE = 8
 _MOST_SEARCHED_FOR_A_TOTAL = 12

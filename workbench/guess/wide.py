@@ -8,9 +8,8 @@ import numpy as np
 
 from workbench.data.levels import scale_of
 from workbench.data.preparation import Preparation
-from workbench.model.guess import headings
-from workbench.model.guess.columns import Column, complete_numbers, names_of, rows_each
-from workbench.model.guess.families import (
+from workbench.guess import headings
+from workbench.guess.column_families import (
     are_alike,
     are_groups,
     families,
@@ -18,9 +17,10 @@ from workbench.model.guess.families import (
     is_a_grid_of_conditions,
     is_ragged,
 )
-from workbench.model.guess.headings import are_conditions, parts_of, stem_of, time_named, varying_parts
-from workbench.model.guess.kinds import Kinds
-from workbench.model.guess.names import hint_of
+from workbench.guess.column_kinds import Kinds
+from workbench.guess.columns import Column, complete_numbers, names_of, rows_each
+from workbench.guess.headings import are_conditions, parts_of, stem_of, time_named, varying_parts
+from workbench.guess.names import hint_of
 
 _PAIRED = 0.5
 """Columns that are correlated more than this, and beyond chance, were measured on the same things."""

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from workbench.model.guess.columns import (
+from workbench.guess.columns import (
     NEARLY_FULL,
     Column,
     combinations_of,
@@ -14,10 +14,10 @@ from workbench.model.guess.columns import (
     names_of,
     rows_each,
 )
-from workbench.model.guess.names import NOT_TREATMENTS, is_a_season, is_a_site, is_a_type_of_point, words_of
-from workbench.model.guess.parts import Structure
-from workbench.model.guess.replicates import find_subsamples
-from workbench.model.guess.units import find_unnamed_replicates, place_groups, settle_subject, sorted_by
+from workbench.guess.label_roles import LabelRoles
+from workbench.guess.names import NOT_TREATMENTS, is_a_season, is_a_site, is_a_type_of_point, words_of
+from workbench.guess.replicates import find_subsamples
+from workbench.guess.units import find_unnamed_replicates, place_groups, settle_subject, sorted_by
 from workbench.prose import listing
 
 _MOST_LABELS = 40
@@ -28,8 +28,8 @@ _PREFERRED = ("treatment", "trait", "time", "subject", "block", "place", None)
 """Of two columns that divide the rows alike, the one whose name comes first here is used."""
 
 
-def structure_of(labels: Sequence[Column], response: Column | None = None) -> Structure:
-    found = Structure(list(labels[:_MOST_LABELS]))
+def structure_of(labels: Sequence[Column], response: Column | None = None) -> LabelRoles:
+    found = LabelRoles(list(labels[:_MOST_LABELS]))
     for column in labels[_MOST_LABELS:]:
         found.set_aside(column, "is beyond the columns that were looked at")
     if response:
@@ -50,7 +50,7 @@ def structure_of(labels: Sequence[Column], response: Column | None = None) -> St
     return found
 
 
-def _drop_what_would_cost_rows(found: Structure, response: Column) -> None:
+def _drop_what_would_cost_rows(found: LabelRoles, response: Column) -> None:
     for column in sorted(found.factors, key=lambda column: column.filled):
         codes = column.codes[response.codes >= 0]
         known = codes[codes >= 0]
@@ -60,7 +60,7 @@ def _drop_what_would_cost_rows(found: Structure, response: Column) -> None:
             found.set_aside(column, "is blank in many rows")
 
 
-def _drop_duplicates(found: Structure) -> None:
+def _drop_duplicates(found: LabelRoles) -> None:
     def preference(column: Column) -> tuple[int, bool]:
         rank = _PREFERRED.index(column.hint) if column.hint in _PREFERRED else len(_PREFERRED)
         return rank, column.numbers is not None or bool(column.flaw)
@@ -71,7 +71,7 @@ def _drop_duplicates(found: Structure) -> None:
             found.set_aside(second, f"divides the rows exactly as {first.name} does")
 
 
-def _drop_marks_of_special_runs(found: Structure) -> None:
+def _drop_marks_of_special_runs(found: LabelRoles) -> None:
     """Centre points, or an untreated control, are the rows at one level of each of several factors."""
     for mark in list(found.factors):
         if is_a_type_of_point(mark.name):
@@ -87,7 +87,7 @@ def _is_one_level(column: Column, rows: np.ndarray) -> bool:
     return bool(np.array_equal(column.codes == column.codes[rows][0], rows))
 
 
-def _find_latin_square(found: Structure) -> None:
+def _find_latin_square(found: LabelRoles) -> None:
     """Rows and columns are blocks where each treatment is in each of them once."""
     positions = [column for column in found.factors if column.hint == "position"]
     treatments = [column for column in found.factors if column.hint not in NOT_TREATMENTS]
@@ -119,7 +119,7 @@ def _is_latin(columns: Sequence[Column]) -> bool:
     return all(rows_each(pair) == 1 and fullness(pair) >= NEARLY_FULL for pair in combinations(columns, 2))
 
 
-def _take_out_groups(found: Structure) -> list[Column]:
+def _take_out_groups(found: LabelRoles) -> list[Column]:
     """The columns that say which rows belong together, coarsest first."""
     groups = [column for column in found.factors if column.hint in NOT_TREATMENTS]
     groups += [column for column in reversed(found.factors) if _numbers_whole_plots(column, found.factors)]
@@ -154,7 +154,7 @@ def _numbers_whole_plots(column: Column, labels: Sequence[Column]) -> bool:
     )
 
 
-def _settle_finer_factor(found: Structure, column: Column, parents: list[Column]) -> None:
+def _settle_finer_factor(found: LabelRoles, column: Column, parents: list[Column]) -> None:
     is_their_code = column.size == combinations_of(parents)
     if is_their_code and (fullness(parents) == 1 or column.hint != "treatment"):
         found.set_aside(column, f"only names the combinations of {listing(names_of(parents))}")
@@ -167,7 +167,7 @@ def _settle_finer_factor(found: Structure, column: Column, parents: list[Column]
         found.nested[column.name] = names_of(parents)
 
 
-def _find_blocks(found: Structure, groups: list[Column]) -> list[Column]:
+def _find_blocks(found: LabelRoles, groups: list[Column]) -> list[Column]:
     """Returns the groups that are not blocks."""
     individuals = [group for group in groups if group.hint == "subject" or found.held_by([group])]
     others = []
@@ -192,7 +192,7 @@ def _find_blocks(found: Structure, groups: list[Column]) -> list[Column]:
     return others
 
 
-def _trials_of(found: Structure, block: Column) -> list[Column]:
+def _trials_of(found: LabelRoles, block: Column) -> list[Column]:
     """The places, and their seasons, each of which has blocks of its own."""
     places = [factor for factor in found.factors if factor.hint == "place"]
     outer = sorted_by(found.factors, block)
@@ -208,7 +208,7 @@ def _is_a_replicate(column: Column) -> bool:
     return any(word.startswith("rep") for word in words_of(column.name))
 
 
-def _limit_factors(found: Structure, response: Column | None) -> None:
+def _limit_factors(found: LabelRoles, response: Column | None) -> None:
     is_screening = all(factor.size <= 3 and factor.counts.var() == 0 for factor in found.factors)
     in_keys = [column for key in (found.subject, *found.units) for column in key]
     for factor in list(found.factors):
@@ -231,5 +231,5 @@ def _limit_factors(found: Structure, response: Column | None) -> None:
     found.nested = {child: parents for child, parents in found.nested.items() if {child, *parents} <= set(used)}
 
 
-def _df_taken(found: Structure) -> int:
+def _df_taken(found: LabelRoles) -> int:
     return 1 + sum(column.size - 1 for column in found.factors + found.blocks)
