@@ -1,25 +1,4 @@
-"""Every call of docs/reference.md, as lines of Python, and what they return as plain JSON values.
-
-`python -m tests.promises.calls` adds the answers of new lines to `answers.json`. It never rewrites an old answer.
-"""
-
-import contextlib
-import inspect
-import io
-import json
-import math
-import tempfile
-from functools import cache
-from pathlib import Path
-
-import numpy as np
-import pandas as pd
-
-import workbench as wb
-from tests.support import ROOT
-from workbench.cli import main
-
-ANSWERS = Path(__file__).with_name("answers.json")
+"""Every call of docs/reference.md, as lines of Python. `running.py` has the studies and helpers that they name."""
 
 STUDY = "data rows_used notes"
 LAYOUT = "cells constants account identities sets more_sets worth_filling"
@@ -33,6 +12,72 @@ ANOVA = "table expected_mean_squares variance_components"
 VARIATES = "roots raw_weights standardised_weights structure extension"
 CANONICAL = f"{VARIATES} correlations tests covariate_weights simple partial multiple"
 FACTORS = "loadings uniquenesses factor_correlations residual_correlations tests scree scores extension"
+VERDICT = "effects table adequate_models answer"
+PAIRS = "table adjustment letters sed lsd cv"
+UNITS = "table strata variance_components unit_effects"
+SUBJECTS = "table strata sphericity covariance"
+MATRICES = "hypothesis error scaled_hypothesis error_correlations"
+ROTATED = "structure weighted_structure rotation_matrix"
+
+CLASSES = {
+    "Verdict": "trial.verdict()",
+    "Description": "trial.describe()",
+    "Layout": "trial.layout",
+    "Ranking": "trial.rank()",
+    "SetComparison": "confounded.compare_sets()",
+    "Fit": "trial.fit()",
+    "ChiSquareCheck": "wb.sample('strong_effects').fit().chi_square",
+    "Anova": "trial.anova()",
+    "TypeComparison": "trial.compare_types()",
+    "CellWeights": "trial.anova().hypothesis('A')",
+    "Components": "trial.anova().components('B')",
+    "Means": "trial.means('B')",
+    "Comparisons": "trial.means('B').pairs()",
+    "Contrasts": "trial.means('A').contrast([1, -1])",
+    "Slopes": "sloped.slopes('x', 'B')",
+    "StepwisePolynomial": "sloped.polynomial('x')",
+    "Checks": "trial.checks()",
+    "Manova": "pair.manova()",
+    "Discriminant": "pair.manova().discriminant('B')",
+    "Reduction": "pair.manova().reduce('B')",
+    "Canonical": "halves.canonical()",
+    "FactorAnalysis": "six.factor_analysis(1, method='pca')",
+    "JointRanking": "pair.rank_jointly()",
+    "Tabulated": "trial.means(['A', 'B']).simple_effects('A')",
+}
+
+FORMULAS = [
+    *("y ~ A + B", "y1 + y2 ~ A", "cbind(y1, y2) ~ A", "y ~ A + B + A:B", "y ~ A * B", "y ~ (A + B + C)^2 - A:B"),
+    *("y ~ A / B", "y ~ A + B %in% A", "y ~ A + A:B"),
+    *("y ~ A * B + (1 | block/A)", "y ~ A * B + (1 | block) + (1 | block:A)", "y ~ A * B + Error(block/A)"),
+    *("log(y) ~ A", "log10(y) ~ A", "log2(y) ~ A", "sqrt(y) ~ A", "1/y ~ A", "y ~ log(x)"),
+    *("y ~ x + x^2", "y ~ x + I(x^2)", "y ~ poly(x, 2)", "y ~ x * A", "y ~ A - 1", "y ~ A + 0"),
+    *("`dry weight (g)` ~ A", 'Q("dry weight (g)") ~ A', "`Dry Weight (g)` ~ a"),
+]
+
+TRIAL = "plots.csv 'y ~ A * B'"
+VISITS = "visits.csv 'pain ~ therapy * C(week)' --subject patient"
+COMMANDS = [
+    "verdict weight_gain",
+    "verdict covariance --response y2 --order 1 --alpha 0.2 --format json",
+    "verdict sample_data/weight_gain.csv 'gain ~ sex * wheat * litter' --exclude 5 --log --format csv",
+    "verdict saved.json --format csv",
+    f"verdict {TRIAL} --welch --format csv",
+    f"verdict {TRIAL} --robust --order 1 --format csv",
+    f"rank {TRIAL} --alpha 0.1 --alpha 0.01 --alpha 0.001 --weights w --format json",
+    f"anova {TRIAL} --counts w --alpha 0.1 --format csv",
+    f"anova {TRIAL} --welch --format text",
+    "anova weight_gain --type 4 --format csv",
+    "anova plots.csv 'y ~ A * B + (1 | block/A)' --format csv",
+    f"anova {VISITS} --covariance symmetric --denominator satterthwaite --format csv",
+    f"anova {VISITS} --covariance unstructured --denominator kenward-roger --format csv",
+    "anova plots.xlsx 'y ~ A' --sheet second --format csv",
+    "anova untidy.csv 'mass ~ kind' --encoding utf-8 --separator ';' --decimal , --header 2 --units-row --totals "
+    "--merge-levels --format csv",
+    "anova gappy.csv 'mass ~ kind' --missing -9 --fill-down --format csv",
+    "anova gappy.csv 'mass ~ kind' --no-fill-down --no-units-row --no-totals --no-merge-levels --format csv",
+    "anova weight_gain --response loss",
+]
 
 RESULTS = {
     "gain": STUDY,
@@ -123,6 +168,129 @@ RESULTS = {
     "six.factor_analysis(2, method='image', rotation='centroids', groups={'p': ['v1', 'v2'], 'q': 'v5'})": "loadings",
     "six.rank_jointly(alpha=0.1)": JOINT,
     "six.rank_jointly().step(2, 'v3')": "coefficients",
+    # The verdict and the descriptives.
+    "gain.verdict()": VERDICT,
+    "ancova.replace(order=1).verdict('y2', alpha=0.1)": VERDICT,
+    "confounded.verdict()": VERDICT,
+    "fraction.verdict()": VERDICT,
+    "guns.verdict()": VERDICT,
+    "split.verdict()": VERDICT,
+    "visits.verdict()": VERDICT,
+    "welch.verdict()": VERDICT,
+    "hc3.verdict()": VERDICT,
+    "weighted.verdict()": VERDICT,
+    "counted.verdict()": VERDICT,
+    "trial.replace(alpha=0.001).verdict()": VERDICT,
+    "gain.describe(['sex', 'wheat'])": "table",
+    "ancova.describe([], 'y2')": "table",
+    "logged.describe()": "table original_scale",
+    "visits.describe('week')": "table",
+    "counted.describe()": "table",
+    "wb.Study.from_cells(published).describe()": "table",
+    # The model's arguments.
+    "wb.Study(plots, 'y', ['A', 'B'], blocks='block', covariates='x', degree=2, drop='A:B').anova()": "table overall",
+    "wb.Study(plots, 'y', ['A', 'dose'], quantitative='dose', coded=True, drop='A:dose^*').fit()": "coefficients",
+    "wb.Study(plots, 'y', factors='A', covariates='x', coded=0.5, order=0, add=['A', 'x:A']).fit()": "coefficients",
+    "trial.replace(order=1, add='A[a1]:B[b2]').anova()": "table",
+    "wb.Study(guns.data, 'rounds', ['group', 'team'], nested={'team': 'group'}, random='team').anova()": ANOVA,
+    "guns.replace(convention='restricted').means('method').pairs()": "table",
+    "wb.Study.from_cells(summarised, 'm', 'diet', n='size', variance='v').anova()": "table",
+    "wb.Study.from_cells(summarised, 'm', 'diet', n='size', sd='v').anova()": "table",
+    "wb.Study.from_cells(summarised, 'm', 'diet', n='size', se='v', robust='welch').anova()": "table",
+    "wb.Study.guess(split.data)": "rows_used notes",
+    "wb.Study.guess(visits.data).anova()": "table",
+    "reloaded(lost_visits).anova()": "table",
+    "reloaded(welch).anova()": "table",
+    "fraction.layout": "skeleton aliases resolution defining_relation",
+    "split.layout": "skeleton",
+    # Unequal variances, weights and counts.
+    "welch.anova()": "table",
+    "welch.anova(robust=False)": "table",
+    "trial.anova(type=3, robust='welch')": "table",
+    "welch.means('B')": "table",
+    "welch.means('B').pairs()": PAIRS,
+    "welch.means('B').pairs(control='b1')": "table adjustment",
+    "welch.means('B').contrast([[1, -1, 0], [1, 1, -2]])": "table joint",
+    "welch.means(['A', 'B']).simple_effects('B')": "table",
+    "hc3.anova()": "table",
+    "hc3.means('B')": "table",
+    "hc3.means('B').pairs()": PAIRS,
+    "hc3.anova().components('B')": "table",
+    "weighted.anova()": "table overall",
+    "weighted.fit()": "coefficients weighted_residuals covariance design",
+    "weighted.means('B').pairs()": "table",
+    "counted": "rows_used notes",
+    "counted.anova()": "table overall",
+    "counted.means('B')": "table",
+    # Units and subjects.
+    "split.anova()": UNITS,
+    "split.means('irrigation')": "table",
+    "split.means('irrigation').pairs()": PAIRS,
+    "split.means(['irrigation', 'variety']).simple_effects('variety')": "table",
+    "split.rank()": "effects significant_effects",
+    "split.fit(effects=['irrigation', 'variety'])": "coefficients",
+    "split.checks()": "table box_cox",
+    "split.replace(denominator='satterthwaite').anova(type=3)": "table",
+    "split.means('variety').contrast([1, -1, 0, 0])": "table",
+    "visits.anova()": SUBJECTS,
+    "visits.replace(covariance='symmetric').anova()": SUBJECTS,
+    "visits.replace(covariance='unstructured').anova()": SUBJECTS,
+    "visits.means('week').pairs('holm')": "table",
+    "lost_visits": "rows_used notes",
+    **{
+        f"lost_visits.replace(covariance={covariance!r}, denominator={denominator!r}).{call}": names
+        for covariance in ("unstructured", "symmetric")
+        for denominator in ("kenward-roger", "satterthwaite")
+        for call, names in {"anova()": "table covariance", "means('therapy').pairs()": "table"}.items()
+    },
+    "balanced.anova()": UNITS,
+    "balanced.verdict()": VERDICT,
+    "balanced.means(['A', 'B']).pairs('none', within='B')": "table",
+    "wb.Study(plots, 'y', ['A', 'B'], subject='A:block').anova()": "table",
+    # Type IV, letters, slopes and the original scale.
+    "gain.anova(type=4)": "table",
+    "wb.sample('missing_values').anova(type=4)": "table",
+    "gain.anova(type=4).hypothesis('wheat')": "table",
+    "ancova.compare_types('y2')": "table",
+    "trial.means('B').pairs('tukey')": PAIRS,
+    "trial.means('B').with_letters()": "table",
+    "trial.means(['A', 'B']).with_letters('none', within='A')": "table",
+    "logged.means('B')": "table original_scale",
+    "logged.means('B').pairs()": "table",
+    "sloped.means('B', at={'x': 4})": "table",
+    "sloped.slopes('x', 'B', 'y')": "table",
+    "sloped.slopes('x', 'B').pairs()": "table adjustment",
+    "sloped.slopes('x', 'B').pairs('bonferroni', control='b1')": "table",
+    "sloped.slopes('x', ['A', 'B']).pairs('none', within='A')": "table",
+    # The remaining arguments and attributes.
+    "gain.rank().candidates()": "table",
+    "ancova.rank().candidates(covariates=True)": "table",
+    "confounded.compare_sets('y', admissibility='relaxed', pooling='classic')": "table",
+    "ancova.fit('y2', effects=['B', 'x1'])": "coefficients",
+    "ancova.polynomial('x1', 'y2', degree=2)": "table orthogonal_polynomials conversion",
+    "ancova.checks('y2')": "table spread box_cox",
+    "trial.checks()": "table spread box_cox drawable",
+    "six.manova(type=1, order='B')": "table cell_statistics error_correlations",
+    "six.manova().design_correlations('A')": "table",
+    "six.manova().matrices('A')": MATRICES,
+    "pair.manova().discriminant('B', n=2, rotation='varimax', rotate_by='indirect')": ROTATED,
+    "pair.manova().discriminant('B', n=2, rotation='centroids', groups={'p': 'y1', 'q': 'y2'})": "structure",
+    "halves.canonical()": (
+        "slopes standardised_slopes variable_correlations standard_deviations covariate_standardised_weights "
+        "covariate_structure covariate_multiple"
+    ),
+    "halves.canonical().matrices": MATRICES,
+    "halves.canonical().covariate_matrices": MATRICES,
+    "halves.canonical(extend='v3', n=2, rotation='varimax', rotate_by='indirect')": "extension rotation_matrix",
+    "halves.canonical(n=2, rotation='centroids', groups={'p': 'v1', 'q': 'v2'})": "structure",
+    "halves.canonical(beyond='v4')": "correlations tests",
+    "six.factor_analysis(2, method='principal_factors', rotation='varimax', communalities=[0.5] * 6)": (
+        "loadings communalities score_weights rotation_matrix correlations standard_deviations"
+    ),
+    "six.factor_analysis(2, method='image')": "images anti_images",
+    "confounded.replace(data=two_responses, responses=['y', 'z']).rank_jointly(admissibility='relaxed', "
+    "confounded_set=2)": "effects",
+    "six.rank_jointly().candidates()": "table",
 }
 
 VALUES = [
@@ -160,6 +328,20 @@ VALUES = [
             "six.manova().discriminant('A')": ["", "'structure'"],
             "halves.canonical()": [""],
             "six.factor_analysis(3, method='pca')": ["'loadings', x=2, y=3", "'scree'"],
+            "gain.verdict()": ["'terms'", "'ix'"],
+            "saturated.verdict()": ["'half_normal'"],
+            "sloped.rank()": ["'fitted'", "'quantiles'", "'coefficients'"],
+            "sloped.fit()": ["'residuals'", "'covariate', name='x'"],
+            "split.anova()": ["'sizes'", "'units', unit='block'"],
+            "trial.means('B')": ["'means'"],
+            "trial.means('B').pairs()": ["'differences'", "'letters'"],
+            "sloped.slopes('x', 'B')": ["'slopes'"],
+            "six.manova().discriminant('B')": ["'groups'"],
+            "halves.canonical(n=2)": ["'structure'"],
+            "cells.describe()": ["'observations'"],
+            "sloped.describe('A')": ["'covariate', name='x'"],
+            "trial.replace(subject='A:block').describe()": ["'subjects'"],
+            "sloped.checks()": ["'fitted'", "'quantiles'", "'influence'", "'residuals'"],
         }.items()
         for arguments in kinds
     ),
@@ -169,8 +351,37 @@ VALUES = [
         for name in (
             *("from_formula", "from_cells", "save", "report", "rank", "compare_sets", "fit", "anova", "compare_types"),
             *("means", "polynomial", "checks", "manova", "canonical", "factor_analysis", "rank_jointly"),
+            *("guess", "replace", "verdict", "describe", "slopes"),
         )
     ),
+    *(
+        f"parameters(wb.{name})"
+        for name in (
+            *("Means.pairs", "Means.with_letters", "Slopes.pairs", "Anova.components", "Manova.discriminant"),
+            *("Ranking.step", "JointRanking.step", "Means.save_plot"),
+        )
+    ),
+    *(f"isinstance({result}, wb.{name})" for name, result in CLASSES.items()),
+    "issubclass(wb.InputError, ValueError)",
+    *(f"tested({formula!r})" for formula in FORMULAS),
+    *(
+        f"tested('y ~ {term}', plots.assign(x=plots.dose))"
+        for term in ("C(x)", "factor(x)", "as.factor(x)", "C(x, Poly)", "C(x, Sum)")
+    ),
+    "tested('y ~ .', plots[['y', 'A', 'x']])",
+    *(f"shell({command!r})" for command in COMMANDS),
+    "written('notebooks lessons')",
+    "written('report sample_data/cell_means.csv --output report.xlsx')",
+    "written('report confounded --output report.html --type 3 --alpha 0.01 --admissibility relaxed --pooling classic "
+    "--confounded-set 2')",
+    "[reported(cells, ending) for ending in ('.html', '.xlsx')]",
+    "wb.simulate({'A': 2}, n=2, response='mass', seed=1)",
+    "wb.read_table(workbook(), sheet='second')",
+    "wb.read_table(gappy, missing='-9', fill_down=True)",
+    "sloped.checks().plot('box_cox').data[0].type",
+    "trial.describe().suited_kinds",
+    "look(trial.means('B').plot(title='T', x_label='X', y_label='Y', width_mm=85, height_mm=60))",
+    "[is_grey(trial.means(['A', 'B']).plot(greyscale=grey)) for grey in (False, True)]",
 ]
 
 LINES = VALUES + [
@@ -178,96 +389,3 @@ LINES = VALUES + [
     for result, names in RESULTS.items()
     for name in dict.fromkeys([*names.split(), *([] if "rows_used" in names else ["summary", "notes"])])
 ]
-
-
-def reloaded(study):
-    with tempfile.TemporaryDirectory() as folder:
-        study.save(Path(folder, "study.json"))
-        return wb.load(Path(folder, "study.json"))
-
-
-def refusal(call):
-    try:
-        call()
-    except wb.InputError as error:
-        return str(error)
-    return None
-
-
-def shell(command):
-    """The exit status, and what the command prints: parsed where it is JSON or CSV, which keep every digit."""
-    with (
-        contextlib.chdir(ROOT),
-        contextlib.redirect_stdout(io.StringIO()) as output,
-        contextlib.redirect_stderr(io.StringIO()),
-    ):
-        status = main(command.split())
-    if command.endswith("csv"):
-        return [status, pd.read_csv(io.StringIO(output.getvalue()))]
-    return [status, json.loads(output.getvalue()) if command.endswith("json") else output.getvalue()]
-
-
-def drawn(figure):
-    """The points of each trace, by its position."""
-    return {i: {axis: trace[axis] for axis in "xyz" if axis in trace} for i, trace in enumerate(figure.data)}
-
-
-def parameters(call):
-    """Each parameter's position, or "keyword" where it has none."""
-    listed = enumerate(inspect.signature(call).parameters.values())
-    return {each.name: i if each.kind == each.POSITIONAL_OR_KEYWORD else "keyword" for i, each in listed}
-
-
-@cache
-def _names():
-    guns, six = wb.sample("gun_loading"), wb.sample("six_responses")
-    published = {"diet": ["a", "b", "c"], "n": [8, 5, 9], "mean": [12.1, 15.0, 11.4], "sd": [2.0, 2.4, 1.7]}
-    return globals() | {
-        "gain": wb.sample("weight_gain"),
-        "confounded": wb.sample("confounded"),
-        "ancova": wb.sample("covariance"),
-        "cells": wb.sample("cell_means"),
-        "doses": wb.sample("unequal_spacing").replace(quantitative=()),
-        "guns": guns,
-        "lost_guns": guns.replace(data=guns.data.drop([0, 7, 20])),
-        "six": six,
-        "halves": six.replace(responses=["v1", "v2", "v3"], covariates=["v4", "v5", "v6"]),
-        "published": pd.DataFrame(published),
-        "untidy": b"Trial of 2019\nkind;mass\n;kg\nlow;1,5\nlow ;2,5\nhigh;3,5\nhigh;4,5\nTotal;12\n",
-    }
-
-
-@cache
-def _result(line):
-    return eval(line, _names())
-
-
-def answer(line):
-    if line in VALUES:
-        return plain(_result(line))
-    result, _, name = line.rpartition(".")
-    return plain(getattr(_result(result), name))
-
-
-def plain(value):
-    if isinstance(value, pd.Series):
-        value = value.to_frame()
-    if isinstance(value, pd.DataFrame):
-        columns = {str(name): plain(value[name].tolist()) for name in value}
-        return {"index": plain(value.index.tolist()), "index names": list(value.index.names), "columns": columns}
-    if isinstance(value, dict):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [plain(item) for item in value]
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, float):
-        return float(f"{value:.11g}") if math.isfinite(value) else None
-    return value if value is None or isinstance(value, str | int) else repr(value)
-
-
-if __name__ == "__main__":
-    answers = json.loads(ANSWERS.read_text(encoding="utf-8")) if ANSWERS.exists() else {}
-    answers |= {line: answer(line) for line in LINES if line not in answers}
-    entries = (f"{json.dumps(line)}: {json.dumps(value, separators=(',', ':'))}" for line, value in answers.items())
-    ANSWERS.write_text("{\n" + ",\n".join(entries) + "\n}\n", encoding="utf-8")

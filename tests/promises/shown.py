@@ -8,16 +8,19 @@ from pathlib import Path
 import workbench as wb
 
 
-class _Page(HTMLParser):
+class PageReader(HTMLParser):
     def __init__(self, html):
         super().__init__()
         self.tables, self.pressed, self.typed, self.section = {}, [], [], ""
         self._rows, self._text, self._is_pressed = None, [], False
+        self.answer, self._is_answer = "", False
         self.feed(html)
 
     def handle_starttag(self, tag, attributes):
         attributes = dict(attributes)
-        if tag == "table":
+        if "wb-answer" in attributes.get("class", "").split():
+            self._text, self._is_answer = [], True
+        elif tag == "table":
             self._rows = [] if "wb-table" in attributes.get("class", "") else None
             self._caption = "preview"
         elif tag == "tr" and self._rows is not None:
@@ -36,7 +39,9 @@ class _Page(HTMLParser):
 
     def handle_endtag(self, tag):
         text = "".join(self._text)
-        if tag == "h2":
+        if self._is_answer:
+            self.answer, self._is_answer = text, False
+        elif tag == "h2":
             self.section = text
         elif tag == "caption":
             self._caption = text
@@ -51,14 +56,17 @@ class _Page(HTMLParser):
         elif tag == "table" and self._rows is not None:
             heading, *body = self._rows
             columns = {name: [row[j] for row in body] for j, name in enumerate(heading) if name}
-            self.tables[": ".join(filter(None, [self.section, self._caption]))] = columns
+            title = ": ".join(filter(None, [self.section, self._caption]))
+            if title in self.tables:
+                self.tables[f"{title} (above)"] = self.tables[title]
+            self.tables[title] = columns
 
 
 def shown(path):
     bench = wb.Workbench(path)
     study = bench.study
-    panel = _Page(json.loads(bench.get_state()["_page"])["html"])
+    panel = PageReader(json.loads(bench.get_state()["_page"])["html"])
     with tempfile.TemporaryDirectory() as folder:
         study.report(Path(folder, "report.html"))
-        report = _Page(Path(folder, "report.html").read_text(encoding="utf-8").partition("<script")[0])
+        report = PageReader(Path(folder, "report.html").read_text(encoding="utf-8").partition("<script")[0])
     return {"pressed": panel.pressed, "typed": panel.typed, "panel": panel.tables, "report": report.tables}
