@@ -192,6 +192,7 @@ RESULTS = {
     "wb.Study(plots, 'y', ['A', 'dose'], quantitative='dose', coded=True, drop='A:dose^*').fit()": "coefficients",
     "wb.Study(plots, 'y', factors='A', covariates='x', coded=0.5, order=0, add=['A', 'x:A']).fit()": "coefficients",
     "trial.replace(order=1, add='A[a1]:B[b2]').anova()": "table",
+    "trial.replace(pooled='A:B').anova()": "table",
     "wb.Study(guns.data, 'rounds', ['group', 'team'], nested={'team': 'group'}, random='team').anova()": ANOVA,
     "guns.replace(convention='restricted').means('method').pairs()": "table",
     "wb.Study.from_cells(summarised, 'm', 'diet', n='size', variance='v').anova()": "table",
