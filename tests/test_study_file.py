@@ -14,6 +14,7 @@ import workbench as wb
 from tests.support import FIXTURES, ROOT
 from workbench.analyses.ranking.one_response import RankRequest
 from workbench.analyses.tables.anova import AnovaRequest
+from workbench.data.preparation.transformation import Transformation
 from workbench.panels.sources import from_path
 from workbench.samples import SAMPLES
 
@@ -66,11 +67,11 @@ def test_a_file_of_format_version_1_opens_with_its_choices():
     study = wb.load(path)
     assert (study.rows_used, study.layout.constants[:2]) == (17, ["A[1]", "A[2]"])
     settings = from_path(path)
-    assert (settings.plan[RankRequest], settings.plan[AnovaRequest].type) == (
+    assert (settings.findings().plan[RankRequest], settings.plan[AnovaRequest].type) == (
         RankRequest((0.1, 0.01), confounded_set=3),
         3,
     )
-    assert settings.recipe.preparation.transforms == (("y", "log"),)
+    assert settings.recipe.preparation.of_kind(Transformation) == (Transformation("y", "log"),)
     assert len(settings.recipe.source.data) == 18
     rebuilt = replace(settings, recipe=replace(settings.recipe, ready=None)).study()
     pd.testing.assert_frame_equal(rebuilt.anova().table, study.anova().table)
@@ -85,7 +86,7 @@ def test_a_file_of_format_version_1_opens_with_its_choices():
         (lambda text: text.replace('"int64"', '"os.system"'), "damaged"),
         (lambda text: text.replace("43,", "", 1), "damaged"),
         (lambda text: text.replace('"factors"', '"__class__"'), "damaged"),
-        (lambda text: text.replace('"version":2', '"version":3'), "newer Workbench"),
+        (lambda text: text.replace('"version":3', '"version":4'), "newer Workbench"),
     ],
 )
 def test_a_damaged_or_newer_file_gets_a_sentence(tmp_path, damage, message):

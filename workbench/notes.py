@@ -83,3 +83,13 @@ class Note:
 
 def warning(kind: Kind, text: str, remedy: Remedy | None = None) -> Note:
     return Note(kind, text, remedy, "warning")
+
+
+@dataclass(frozen=True)
+class SetAside:
+    """A choice that does not apply to the study as it stands. It is remembered, and returns when it applies again."""
+
+    choice: str
+    """What was chosen, as a phrase: 'pooling A:B'."""
+    reason: str
+    """Why it does not apply, as a sentence."""

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -26,8 +27,8 @@ from workbench.analyses.ranking.options import Pooling, as_alpha, as_set_choice
 from workbench.analyses.ranking.set_comparison import SetComparison, SetsRequest
 from workbench.analyses.tables.anova import Anova, AnovaRequest
 from workbench.analyses.tables.three_types import TypeComparison, TypesRequest
-from workbench.analyses.traced import traced
 from workbench.analyses.verdict.verdict import Verdict, VerdictRequest
+from workbench.binding.applicable_terms import with_pooling_that_applies, without_variances_that_cannot_apply
 from workbench.binding.linear_model import LinearModel
 from workbench.data.conversion import own_copy
 from workbench.data.files import write_atomically
@@ -44,7 +45,7 @@ from workbench.model.formula import formula_arguments
 from workbench.model.spec import Convention, Covariance, Denominator, Names, Robust, Spec, as_names
 from workbench.prose import counted, listing
 from workbench.report.findings import Findings
-from workbench.report.plan import Plan
+from workbench.report.naming import findings_from_saved
 from workbench.report.writing import write_report
 from workbench.saving.study_file import Saved, parse, serialise
 
@@ -201,8 +202,16 @@ class Study(Frozen):
         return LayoutRequest().run(self._model)
 
     def replace(self, **changes: Any) -> "Study":
-        """Another study, with some arguments changed."""
-        return self._of(self._model.replaced(**changes))
+        """Another study, with some arguments changed. It keeps those choices from the panels that still apply."""
+        model = self._model.replaced(**changes)
+        if "robust" not in changes:
+            model = without_variances_that_cannot_apply(model)
+        saved = self._saved.for_model(model.data, model.spec, changes)
+        if saved.choices:
+            plan = findings_of(self).chosen  # whose choices name their objects in this study, not in the new one
+            plan = plan.at_level(model.spec.alpha) if "alpha" in changes else plan
+            saved = replace(saved, choices=saved.choices | plan.to_saved())
+        return self._of(model, saved)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes one JSON file with the data, the model and the choices made. `wb.load` opens it."""
@@ -459,7 +468,9 @@ def load(path: str | os.PathLike[str]) -> Study:
 
 def study_from(saved: Saved, model: LinearModel | None = None) -> Study:
     """`model` is that of the saved data, where it has been built already."""
-    return Study._of(model or LinearModel(own_copy(saved.data), saved.spec, saved.cell_columns), saved)
+    if model is None:
+        model = with_pooling_that_applies(own_copy(saved.data), saved.spec, saved.cell_columns)
+    return Study._of(model, replace(saved, spec=model.spec))
 
 
 def contents_of(study: Study) -> tuple[LinearModel, Saved]:
@@ -468,4 +479,4 @@ def contents_of(study: Study) -> tuple[LinearModel, Saved]:
 
 def findings_of(study: Study) -> Findings:
     """With the choices that the study brings from the panels."""
-    return Findings(traced(study._model), Plan.from_saved(study._saved.choices))
+    return findings_from_saved(study._model, study._saved.choices)

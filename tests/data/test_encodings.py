@@ -3,7 +3,7 @@ import pytest
 import workbench as wb
 from tests.data.support import content, remedied, warnings
 from tests.panels.test_state import act
-from workbench.panels.settings import Upload
+from workbench.panels.recipe import Upload
 from workbench.panels.sources import starting_with
 from workbench.panels.state import State
 

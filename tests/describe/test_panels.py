@@ -58,7 +58,7 @@ def test_box_coxs_advice_is_one_click_from_any_scale(response):
 
 def test_the_checks_follow_the_tables_pooling():
     state = opened(wb.sample("weight_gain"))
-    state.ask(wb.sample("weight_gain").anova(pool="sex:wheat:litter").request)
+    state.act("pool", "sex:wheat:litter")
     state.act("show_tab", "checks")
     residuals = drawn(state)[1].figures["fitted 1"]["data"][0]["y"]
     assert residuals == pytest.approx(wb.sample("weight_gain").replace(order=2).fit().residuals.tolist(), abs=1e-9)

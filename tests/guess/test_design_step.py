@@ -8,7 +8,7 @@ from tests.designs import crossed, latin_square, noise
 from tests.panels.test_state import Drawn, act
 from workbench.guess.design import design_of
 from workbench.panels.python import python_for
-from workbench.panels.settings import Upload
+from workbench.panels.recipe import Upload
 from workbench.panels.sources import starting_with
 from workbench.panels.state import State
 
@@ -143,7 +143,7 @@ def test_stacking_is_one_click_and_is_written_and_saved(paired, tmp_path, monkey
     act(state, "rename_condition", 1, "side")
     act(state, "answer_paired", paired)
     assert state.recipe.spec.factors == ("diet", "condition", "side") and bool(state.recipe.spec.subject) == paired
-    state.settings = state.settings.with_preparation(state.recipe.preparation.excluding(5, "spilt"))
+    state.settings = state.settings.excluding(5, "spilt")
     assert "Row 7 of red_left is left out: spilt." in state.settings.study().notes
     written = {}
     exec(python_for(state.recipe, []), written)

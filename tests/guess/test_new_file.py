@@ -6,7 +6,7 @@ import pytest
 import workbench as wb
 from tests.panels.test_state import act
 from workbench.panels import frame
-from workbench.panels.settings import Upload
+from workbench.panels.recipe import Upload
 from workbench.panels.sources import starting_with
 from workbench.panels.state import State
 

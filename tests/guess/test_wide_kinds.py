@@ -49,12 +49,12 @@ def test_columns_of_unequal_length_or_with_a_control_are_groups_whatever_their_s
 def test_other_tables_of_measurements_are_offered_whole(means):
     data = around(means, 30)
     data.iloc[-1, 0] = np.nan
-    assert [(each.preparation.stacked, each.is_sure) for each in TableSurvey(data).stackings] == [(tuple(means), False)]
+    assert [(each.stack.columns, each.is_sure) for each in TableSurvey(data).stackings] == [(tuple(means), False)]
 
 
 def test_blanks_at_the_foot_of_a_table_of_subjects_are_dropouts():
     data = around({"age": 40, "pre": 30, "post": 25}, [12, 12, 9])
-    assert TableSurvey(data).stackings[0].preparation.stacked == ("pre", "post") and spec(data).subject == "subject"
+    assert TableSurvey(data).stackings[0].stack.columns == ("pre", "post") and spec(data).subject == "subject"
 
 
 @pytest.mark.parametrize("extra", [{}, {"age_years": 30}])
@@ -71,7 +71,7 @@ def test_a_grid_of_any_words_is_two_within_factors(extra):
 def test_traits_by_occasion_are_not_merged(sizes):
     data = around({f"{trait}_{when}": size for trait, size in sizes.items() for when in ("pre", "post")})
     offers = TableSurvey(data).stackings
-    assert [each.preparation.measure for each in offers[:2]] == list(sizes) and not any(e.is_sure for e in offers)
+    assert [each.stack.measure for each in offers[:2]] == list(sizes) and not any(e.is_sure for e in offers)
 
 
 @pytest.mark.parametrize(
@@ -94,8 +94,8 @@ def test_renaming_loses_nothing():
     act(state, "choose_design", "blocks")
     act(state, "transform", "mass", "log")
     act(state, "add_filter", "phase")
-    act(state, "edit_filter", 0, 2, "mid")
-    state.commit(state.settings.with_preparation(state.recipe.preparation.excluding(2, "spilt")))
+    act(state, "edit_filter", 1, "value", "mid")
+    state.commit(state.settings.excluding(2, "spilt"))
     state.ask(AnovaRequest(order=("phase", "arm", "arm:phase")))
     before = state.settings.study().anova().table
     act(state, "rename_condition", 0, "visit")
@@ -111,7 +111,7 @@ def test_renaming_loses_nothing():
 
 def test_the_guess_s_notes_follow_a_new_name_and_a_row_stays_out_when_rows_are_paired():
     state = opened(GROUPS)
-    state.commit(state.settings.with_preparation(state.recipe.preparation.excluding(17, "spilt")))
+    state.commit(state.settings.excluding(17, "spilt"))
     act(state, "rename_condition", 0, "drug")
     assert state.recipe.guessed and "condition" not in " ".join(state.settings.study().notes)
     act(state, "answer_paired", True)

@@ -1,4 +1,4 @@
-"""What the browser keeps, and the still that a notebook keeps, without a browser."""
+"""What the browser keeps, and the snapshot that a notebook keeps, without a browser."""
 
 import json
 import random
@@ -9,14 +9,12 @@ import pytest
 
 import workbench as wb
 from tests.panels.test_state import Drawn
-from workbench.model.spec import Spec
 from workbench.panels import drafts, frame, headline
-from workbench.panels.entry import Entry
 from workbench.panels.page import Page
-from workbench.panels.settings import Upload
-from workbench.panels.sources import from_entry, starting_with
+from workbench.panels.recipe import Upload
+from workbench.panels.snapshot import snapshot_of
+from workbench.panels.sources import starting_with
 from workbench.panels.state import State
-from workbench.panels.still import still_of
 from workbench.saving.study_file import serialise
 
 DATA = wb.simulate({"soil": ["sand", "loam"], "seed": ["a", "b", "c"]}, {"soil": [0, 4]}, n=3, seed=2)
@@ -70,8 +68,7 @@ def test_a_draft_is_a_saved_study_unless_that_could_be_misread(tmp_path):
     pd.testing.assert_frame_equal(wb.load(tmp_path / "kept.json").anova().table, state.settings.study().anova().table)
 
     before = drafts.draft_of(state, None)
-    preparation = replace(state.recipe.preparation, transforms=(("y", "reciprocal"),)).excluding(2, "spilt")
-    state.commit(state.settings.with_preparation(preparation))
+    state.commit(state.settings.with_scale("y", "reciprocal").excluding(2, "spilt"))
     assert drafts.draft_of(state, None).for_page()["parts"] == before.for_page()["parts"]
     assert serialise(reloaded(kept(state)).settings.saved()) == serialise(state.settings.saved())
     (tmp_path / "kept.json").write_bytes(kept(state))
@@ -81,7 +78,7 @@ def test_a_draft_is_a_saved_study_unless_that_could_be_misread(tmp_path):
 
 def with_a_refused_model():
     state = opened(Upload("one.csv", b"g,y\na,1\na,2\na,4\n"))
-    state.commit(state.settings.with_spec(Spec.of(responses="y", factors="g")))
+    state.change_model(responses=("y",), factors=("g",))
     return state
 
 
@@ -100,7 +97,7 @@ def test_a_refused_model_and_an_unread_file_come_back():
 
 def test_a_typed_layout_comes_back_while_it_is_still_empty():
     state = State(starting_with(None))
-    state.commit(replace(state.settings, recipe=from_entry(Entry(response="height"), state.recipe)))
+    state.act("type_response", "height")
     again = reloaded(kept(state))
     assert again.recipe.source.entry.response == "height" and page(again) == page(state)
 
@@ -119,7 +116,7 @@ def test_only_a_sample_that_was_changed_counts_as_work():
     state.act("show_tab", "cells")
     state.act("open_sample", "confounded")
     assert not drafts.draft_of(state, None).edited
-    state.commit(state.settings.with_spec(replace(state.recipe.spec, order=1)))
+    state.act("set_order", 1)
     assert drafts.draft_of(state, None).edited and drafts.draft_of(opened(), None).edited
     assert drafts.draft_of(State(starting_with(None)), None) is None
 
@@ -143,17 +140,19 @@ def test_a_draft_cannot_put_code_into_show_python():
     assert b"planted" in content and "planted" not in page(reloaded(content))
 
 
-def test_the_still_has_the_answer_and_no_controls(monkeypatch):
+def test_the_snapshot_has_the_answer_and_no_controls(monkeypatch):
     settings = opened(Upload("<i>.csv", FILE.content)).settings
-    still = still_of(settings, None, "key")
-    assert "soil" in still["text/plain"] and "<i>.csv" in still["text/plain"] and "<i>" not in still["text/html"]
-    assert "soil" not in still_of(settings, ["cells"], "key")["text/html"]
+    snapshot = snapshot_of(settings, None, "key")
+    assert (
+        "soil" in snapshot["text/plain"] and "<i>.csv" in snapshot["text/plain"] and "<i>" not in snapshot["text/html"]
+    )
+    assert "soil" not in snapshot_of(settings, ["cells"], "key")["text/html"]
     monkeypatch.setattr(headline, "draw", lambda page, doubts: frame.TABS["ranking"](page))
-    busy = still_of(settings, None, "key")["text/html"]
+    busy = snapshot_of(settings, None, "key")["text/html"]
     assert "soil" in busy and not any(f"<{name}" in busy for name in ("button", "select", "input", "figure"))
 
 
-def test_a_host_that_takes_one_output_gets_the_still_with_the_widget():
+def test_a_host_that_takes_one_output_gets_the_snapshot_with_the_widget():
     bench = wb.Workbench(wb.sample("weight_gain"))
     assert bench.study.rows_used == 36  # which waits for the drawing
     bundle, _ = bench._repr_mimebundle_()

@@ -15,7 +15,7 @@ import workbench as wb
 from workbench.display.markup import json_text
 from workbench.panels import frame
 from workbench.panels.page import Page
-from workbench.panels.settings import Upload
+from workbench.panels.recipe import Upload
 from workbench.panels.sources import starting_with
 from workbench.panels.state import State
 from workbench.panels.worker import Task, Worker
@@ -121,6 +121,8 @@ def test_a_level_emptied_whole_can_be_restored_but_a_factor_cannot_be_lost():
     assert "✕" in act(state, "empty_cell", [["B", "2"]]).text
     assert "only one level" in act(state, "empty_cell", [["B", "3"]]).text
     act(state, "empty_cell", [["A", "1"], ["B", "2"]])
+    assert state.settings.study().rows_used == 9  # that cell alone is back
+    act(state, "empty_cell", [["A", "2"], ["B", "2"]])
     assert state.settings.study().rows_used == 11
 
 

@@ -7,7 +7,7 @@ import workbench as wb
 from tests.designs import crossed, noise
 from tests.panels.test_state import Drawn, act
 from workbench.data.conversion import Labelled
-from workbench.data.preparation import Preparation
+from workbench.data.preparation.filters import Filter
 from workbench.panels import frame
 from workbench.panels.sources import starting_with
 from workbench.panels.state import State
@@ -25,7 +25,7 @@ def test_a_filter_is_offered_only_on_columns_of_the_table_and_outlives_its_colum
     offered = next(values for does, values in act(state, "fold", "filter").controls if "add_filter" in does)
     assert ["x"] in offered and ["log(x)"] not in offered
     state.act("add_filter", "log(x)")  # as a saved study may have it
-    assert "There is no column log(x) to filter by." in act(state, "set_formula", "gain ~ soil + x").text
+    assert "Not in force: the filter on log(x). There is no column" in act(state, "set_formula", "gain ~ soil + x").text
 
 
 @pytest.mark.parametrize("typed", ["nan", "inf", "tall"])
@@ -65,7 +65,7 @@ def test_choosing_the_counts_of_cells_is_one_step():
 def test_the_python_of_a_filter_reads_the_codes_of_labels():
     labels = [Labelled(text, float(code)) for code, text in enumerate(["low", "mid", "high"], start=1)]
     data = pd.DataFrame({"rating": pd.Categorical.from_codes([0, 1, 2, 1], pd.Index(labels, dtype=object))})
-    kept, code = Preparation(filters=(("rating", "≥", "2"),)).apply(data)
+    kept, _, code = Filter("rating", "≥", "2").apply(data)
     names = {"data": data, "pd": pd}
     exec("\n".join(code), names)
     assert list(names["data"].index) == list(kept.index) == [1, 2, 3]

@@ -6,7 +6,7 @@ from tests.promises.running import is_grey
 from tests.promises.shown import PageReader
 from workbench.panels import drafts, frame
 from workbench.panels.page import Page
-from workbench.panels.settings import Upload
+from workbench.panels.recipe import Upload
 from workbench.panels.sources import starting_with
 from workbench.panels.state import State
 

@@ -137,7 +137,7 @@ def test_the_methods_name_a_logarithm_without_means_and_the_df_method():
     assert "logarithm to base 2" in report(wb.Study.from_formula("log2(y) ~ x", data)).methods
     field = crossed(block=4, soil=3, spray=2).rename(columns={"gain": "y"}).iloc[1:]
     made = report(wb.Study(field, "y", ["soil", "spray"], units=["block/soil"]))
-    assert "Kenward" in made.methods and re.search(r"split plot, with soil .* on the whole plots", made.front.design)
+    assert "Kenward" in made.methods and "grouped by block (4 groups) and block × soil (12 groups)" in made.front.design
 
 
 def test_word_has_editable_tables_and_the_tests_written_out():

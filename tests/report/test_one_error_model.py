@@ -5,7 +5,6 @@ import pytest
 import statsmodels.formula.api as smf
 
 import workbench as wb
-from workbench.analyses.tables.anova import AnovaRequest
 from workbench.inference.choice import error_model
 from workbench.report.contents import report_of
 from workbench.study import findings_of
@@ -14,26 +13,26 @@ from workbench.study import findings_of
 @pytest.mark.parametrize(
     ("sample", "asked"),
     [
-        ("gun_loading", AnovaRequest(convention="restricted")),
-        ("unequal_groups", AnovaRequest(robust=True)),
-        ("weight_gain", AnovaRequest(pool=("sex:wheat:litter",))),
+        ("gun_loading", {"convention": "restricted"}),
+        ("unequal_groups", {"robust": True}),
+        ("weight_gain", {"pooled": "sex:wheat:litter"}),
     ],
 )
 def test_a_report_has_one_type_2_table(sample, asked):
     sections = {
-        section.title: section.document for section in report_of(findings_of(wb.sample(sample)).asking(asked)).sections
+        section.title: section.document
+        for section in report_of(findings_of(wb.sample(sample).replace(**asked))).sections
     }
     table, types = (sections[title].tables[0].frame for title in ("Analysis of variance", "Types I, II and III"))
     assert types["p_2"].to_dict() == pytest.approx(table["p"].to_dict(), nan_ok=True)
 
 
 def test_the_convention_that_the_methods_claim_is_that_of_the_means():
-    findings = findings_of(wb.sample("gun_loading")).asking(AnovaRequest(convention="restricted"))
+    findings = findings_of(wb.sample("gun_loading").replace(convention="restricted"))
     assert "in the restricted convention" in report_of(findings).methods
-    assert findings.means().code.startswith("study.replace(convention='restricted').means(")
     teams = wb.sample("gun_loading").replace(convention="restricted")
     assert teams.anova().table.loc["team(group)", "p"] == pytest.approx(0.0403, abs=5e-5)
-    assert error_model(findings.as_tested().value, 0).convention == "restricted"
+    assert error_model(findings.model, 0).convention == "restricted"
 
 
 def test_hc3_reaches_means_contrasts_and_components():

@@ -7,7 +7,7 @@ import workbench as wb
 from tests.designs import crossed
 from tests.panels.test_state import act
 from workbench.cli import main
-from workbench.panels.settings import Upload
+from workbench.panels.recipe import Upload
 from workbench.panels.sources import starting_with
 from workbench.panels.state import State
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Concatenate, Generic, NamedTuple, ParamSpec, TypeVar
+from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, TypeVar
 
 from workbench.analyses.request import Request
 from workbench.binding.linear_model import LinearModel
@@ -22,6 +22,8 @@ class Drawing(NamedTuple):
     kind: str
     code: str
     draw: Callable[[], Figure]
+    of: "Traced[Any]"
+    options: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ class Traced(Generic[Value]):
         self, method: Callable[Concatenate[Value, Arguments], Next], *args: Arguments.args, **named: Arguments.kwargs
     ) -> "Traced[Next]":
         """A follow-up too small to be a request of its own, such as `Means.simple_effects`."""
-        return self.part(call(method.__name__, *args, **named), lambda value: method(value, *args, **named))
+        code = call(method.__name__, *args, **named)
+        return self._remembered((method, code), code, lambda: method(self.value, *args, **named))
 
     def part(self, code: str, get: Callable[[Value], Next]) -> "Traced[Next]":
         """An attribute of the result, written as `code`."""
@@ -52,7 +55,8 @@ class Traced(Generic[Value]):
         """`draw` is one of the result's `draw_<kind>` methods. Options are given by name, as `.plot` takes them."""
         kind = kind_drawn_by(draw)
         stated = {name: value for name, value in named.items() if value is not None and value is not False}
-        return Drawing(kind, call(f"{self.code}.plot", kind, **stated), lambda: draw(self.value, *args, **named))
+        code = call(f"{self.code}.plot", kind, **stated)
+        return Drawing(kind, code, lambda: draw(self.value, *args, **named), self, stated)
 
     def _remembered(self, step: Hashable, code: str, compute: Callable[[], Next]) -> "Traced[Next]":
         key = (*self.key, step)

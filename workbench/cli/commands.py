@@ -4,12 +4,12 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 
 from workbench.cli.arguments import parser
 from workbench.errors import InputError
+from workbench.notes import SetAside
 from workbench.progress import watched_by
 from workbench.prose import counted, listing, quoted
 from workbench.shipped import shipped
@@ -58,9 +58,9 @@ def _analyse(arguments: Namespace) -> None:
         findings = remedied(findings, arguments)
         if arguments.command == "verdict":
             document = findings.verdict().value.document()
-            document = replace(document, opening=f"{document.opening} {findings.as_tested_in_words()}".strip())
         else:
             document = (findings.ranking() if arguments.command == "rank" else findings.anova()).value.document()
+    _tell_of(findings.set_aside)
     has_no_notes = arguments.format in ("csv", "markdown", "latex")
     for note in document.notes if has_no_notes else reading_notes:
         print(f"Note: {note.worded_for('shell')}", file=sys.stderr)
@@ -85,10 +85,17 @@ def _report(arguments: Namespace) -> None:
         raise InputError(f"The report would overwrite the data in {quoted(arguments.file)}; choose another name.")
     with _ProgressBar() as bar, watched_by(bar.show):
         findings, reading_notes = findings_from(arguments, may_stream=False)
-        write_report(remedied(findings, arguments), output)
+        findings = remedied(findings, arguments)
+        write_report(findings, output)
+    _tell_of(findings.set_aside)
     for note in reading_notes:
         print(f"Note: {note.worded_for('shell')}", file=sys.stderr)
     print(f"Wrote {output}")
+
+
+def _tell_of(set_aside: Sequence[SetAside]) -> None:
+    for each in set_aside:
+        print(f"Note: A saved choice is not in force: {each.choice}. {each.reason}", file=sys.stderr)
 
 
 def _notebooks(arguments: Namespace) -> None:

@@ -35,7 +35,7 @@ def findings_from(arguments: Namespace, may_stream: bool) -> tuple[Findings, tup
     findings, notes = _source(arguments, may_stream)
     if arguments.response is not None:
         findings.model.target(arguments.response)
-    return replace(findings, plan=_with_flags(findings.plan, arguments)), notes
+    return replace(findings, chosen=_with_flags(findings.chosen, arguments)), notes
 
 
 def _with_flags(plan: Plan, arguments: Namespace) -> Plan:
@@ -88,7 +88,7 @@ def _source(arguments: Namespace, may_stream: bool) -> tuple[Findings, tuple[Not
 
 
 def _unplanned(model: LinearModel) -> Findings:
-    return Findings(traced(model), Plan())
+    return Findings(traced(model))
 
 
 def _restated(study: Study, formula: str | None, more: dict[str, Any]) -> Findings:

@@ -4,11 +4,13 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
-from workbench.analyses.tables.anova import AnovaRequest
 from workbench.analyses.traced import traced
 from workbench.binding.linear_model import LinearModel
 from workbench.data.origin import row_numbers_of
-from workbench.data.preparation import Preparation
+from workbench.data.preparation.exclusion import Exclusion
+from workbench.data.preparation.step import Step
+from workbench.data.preparation.steps import Preparation
+from workbench.data.preparation.transformation import Transformation
 from workbench.errors import InputError
 from workbench.prose import quoted
 from workbench.report.findings import Findings
@@ -20,21 +22,23 @@ def need_rows(arguments: Namespace) -> bool:
 
 
 def remedied(findings: Findings, arguments: Namespace) -> Findings:
-    model, plan = findings.model, findings.plan
+    model, plan = findings.model, findings.chosen
     changes: dict[str, Any] = {} if arguments.order is None else {"order": arguments.order}
     if arguments.robust:
         changes["robust"] = arguments.robust
-        plan = plan.asking(replace(plan[AnovaRequest], robust=None))
     if arguments.exclude or arguments.log:
         model.rows("--exclude and --log")
         response = model.target_name(model.target(findings.response))
-        preparation = Preparation(transforms=((response, "log"),) if arguments.log else ())
-        for row in arguments.exclude or ():
-            preparation = preparation.excluding(_label_of(row, model), "it was named on the command line")
-        responses = [preparation.renamed(name) for name in model.spec.responses]
-        changes |= {"data": preparation.apply(model.data)[0], "responses": responses}
-        plan = replace(plan, response=preparation.renamed(response))
-    return Findings(traced(model.replaced(**changes)), plan) if changes else findings
+        labels = dict.fromkeys(_label_of(row, model) for row in arguments.exclude or ())
+        steps: list[Step] = [Exclusion.of(model.data, label, "it was named on the command line") for label in labels]
+        if arguments.log:
+            steps.append(logarithm := Transformation(response, "log"))
+            changes["responses"] = [logarithm.label if name == response else name for name in model.spec.responses]
+            plan = replace(plan, response=logarithm.label)
+        prepared = Preparation(tuple(steps)).apply(model.data)
+        prepared.require_every_step()
+        changes["data"] = prepared.data
+    return replace(findings, root=traced(model.replaced(**changes)), chosen=plan) if changes else findings
 
 
 def _label_of(row: str, model: LinearModel) -> Any:

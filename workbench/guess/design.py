@@ -37,6 +37,21 @@ class Design:
     """The factors in each of whose levels the subjects' numbers start again."""
     inner: str = ""
     """It only numbers the subsamples, and gives up any part that it has in the model."""
+    separate: bool = False
+    """Whether the user has said that the rows which a block has of one treatment were treated separately."""
+
+    def as_applied(self, spec: Spec) -> "Design":
+        """With the factors of its plots filled in from this model, which `applied_to` gave."""
+        if self.kind not in _LEAST_FACTORS:
+            return replace(self, whole=(), second=(), inner="")
+        whole, second = self._plots(spec.factors)
+        return replace(self, whole=whole, second=() if self.kind == "split" else second, inner="")
+
+    def _plots(self, factors: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """`whole` and `second`. Where none of these factors was named for them, the first that is free."""
+        whole = tuple(name for name in factors if name in self.whole) or factors[:1]
+        rest = tuple(name for name in factors if name not in whole)
+        return whole, tuple(name for name in rest if name in self.second) or rest[:1]
 
     def rows_in_a_cell(self, spec: Spec, columns: Columns) -> int:
         """How many rows a block typically has of one treatment."""
@@ -90,9 +105,8 @@ class Design:
             return [within(*blocks, *factors)]
         if self.kind not in _LEAST_FACTORS:
             return []
-        whole = [name for name in factors if name in self.whole] or [factors[0]]
-        rest = [name for name in factors if name not in whole]
-        second = [name for name in rest if name in self.second] or rest[:1]
+        whole, second = self._plots(factors)
+        rest = tuple(name for name in factors if name not in whole)
         if not rest or (self.kind == "split-split" and second == rest):
             raise InputError("One factor must be left for the smallest plots; take another off the larger ones first.")
         units = [[self.column]] if self.blocked or self.kind == "strip" else []
@@ -100,6 +114,30 @@ class Design:
         if self.kind != "split":
             units.append(within(*second) if self.kind == "strip" else within(*whole, *second))
         return [unit for i, unit in enumerate(units) if unit not in units[:i]]
+
+
+@dataclass(frozen=True)
+class AnsweredDesign:
+    """The design as the user gave it, and the groups of rows that it made. It holds while the model has those."""
+
+    design: Design = Design()
+    blocks: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
+    subject: str | None = None
+
+    @classmethod
+    def of(cls, design: Design, spec: Spec) -> "AnsweredDesign":
+        return cls(design.as_applied(spec), spec.blocks, spec.units, spec.subject)
+
+    def holds_for(self, spec: Spec) -> bool:
+        has_its_groups = (set(self.blocks), set(self.units), self.subject) == (
+            set(spec.blocks),
+            set(spec.units),
+            spec.subject,
+        )
+        on_plots = {*self.design.whole, *self.design.second}
+        has_its_factors = on_plots <= set(spec.factors) and len(spec.factors) >= _LEAST_FACTORS.get(self.design.kind, 0)
+        return has_its_groups and has_its_factors and not set(spec.random) - set(spec.blocks)
 
 
 def tidied(spec: Spec, before: Spec) -> Spec:

@@ -8,7 +8,8 @@ import pandas as pd
 from workbench.analyses.verdict.left_out import real_but_left_out
 from workbench.binding.default_order import FOR_A_GUESS, default_order
 from workbench.binding.linear_model import LinearModel
-from workbench.data.preparation import Preparation
+from workbench.data.preparation.stack import Stack
+from workbench.data.preparation.steps import Preparation
 from workbench.errors import InputError
 from workbench.guess.design import tidied
 from workbench.guess.proposal import TableSurvey, propose, propose_stacked
@@ -35,13 +36,13 @@ def guess(survey: TableSurvey, preparation: Preparation | None = None, **argumen
     """A wide table is stacked where nothing else makes sense, unless a `preparation` settles that."""
     data = survey.data
     if preparation is None:
-        sure = [stacking.preparation for stacking in survey.stackings if stacking.is_sure]
         names_columns = arguments.keys() & {"subject", "random"}  # those name columns of the table as it is
-        is_small = sure and len(data) * len(sure[0].stacked) <= _MOST_VALUES_STACKED_UNASKED
-        preparation = sure[0] if is_small and not names_columns else Preparation()
-    if preparation.stacked:
-        data = preparation.apply(data)[0]
-    proposal = propose_stacked(survey, preparation, data) if preparation.stacked else propose(survey)
+        preparation = Preparation().with_stack(None if names_columns else sure_stack(survey))
+    if stack := preparation.stack:
+        prepared = preparation.apply(data)
+        prepared.require_every_step()
+        data = prepared.data
+    proposal = propose_stacked(survey, stack, data) if stack else propose(survey)
     spec = _overridden(proposal.spec, arguments, data) if arguments else proposal.spec
     notes = proposal.notes
     if spec != proposal.spec:
@@ -52,6 +53,12 @@ def guess(survey: TableSurvey, preparation: Preparation | None = None, **argumen
     except InputError as error:
         return Guess(preparation, spec, notes, error)
     return Guess(preparation, model.spec, (*notes, *on_the_order(model)), model)
+
+
+def sure_stack(survey: TableSurvey) -> Stack | None:
+    """The stacking that is done unasked, if there is one."""
+    sure = next((stacking.stack for stacking in survey.stackings if stacking.is_sure), None)
+    return sure if sure and len(survey.data) * len(sure.columns) <= _MOST_VALUES_STACKED_UNASKED else None
 
 
 def guessed_model(data: pd.DataFrame, **arguments: Any) -> LinearModel:

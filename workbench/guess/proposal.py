@@ -8,7 +8,7 @@ import pandas as pd
 
 from workbench.data.conversion import as_levels
 from workbench.data.levels import conventional_order, level_label, natural_key
-from workbench.data.preparation import Preparation
+from workbench.data.preparation.stack import Stack
 from workbench.frozen import lazy
 from workbench.guess import responses
 from workbench.guess.column_kinds import Kinds, is_a_clock, kinds_of
@@ -58,7 +58,7 @@ class TableSurvey:
         if not self.kinds.flawed or self.data.columns.has_duplicates:
             return None
         columns = list(map(without_its_flaw, self.columns))
-        sure = [each.preparation.stacked for each in stackings(columns, kinds_of(columns)) if each.is_sure]
+        sure = [each.stack.columns for each in stackings(columns, kinds_of(columns)) if each.is_sure]
         return next((column for column in self.kinds.flawed if any(column.name in names for names in sure)), None)
 
     def responses_with(self, name: str, spec: Spec) -> tuple[str, ...]:
@@ -99,21 +99,21 @@ def propose(survey: TableSurvey) -> Proposal:
     return Proposal(spec, (*_notes(spec, unused), *doubts, *flaws, *_offers(spec, survey)))
 
 
-def propose_stacked(wide: TableSurvey, preparation: Preparation, data: pd.DataFrame) -> Proposal:
+def propose_stacked(wide: TableSurvey, stack: Stack, data: pd.DataFrame) -> Proposal:
     """For `data`, which is the wide table once it is stacked."""
     survey = TableSurvey(data)
-    row, _, value = preparation.stack_names(wide.data)
-    conditions = preparation.conditions(wide.data)
-    kept = [column.name for column in wide.kinds.labels if column.name not in preparation.stacked]
-    stacked = [wide.named[name] for name in preparation.stacked if name in wide.named]
+    row, _, value = stack.names(wide.data)
+    conditions = stack.conditions(wide.data)
+    kept = [column.name for column in wide.kinds.labels if column.name not in stack.columns]
+    stacked = [wide.named[name] for name in stack.columns if name in wide.named]
     of_gaps = [name for name in kept if _tells_of_gaps(wide.named[name], stacked)]
     kept = [name for name in kept if name not in of_gaps]
-    identifiers = [column for column in wide.kinds.identifiers if column.name not in preparation.stacked]
-    if not preparation.paired:
+    identifiers = [column for column in wide.kinds.identifiers if column.name not in stack.columns]
+    if not stack.paired:
         kept += names_of([column for column in identifiers if names_a_factor(column)][:1])
     found = structure_of([survey.named[name] for name in kept if name in survey.named])
     only_blocks = tuple(column.name for column in found.factors if column.hint == "block")
-    if not preparation.paired and len(found.factors) + len(conditions) > 1:
+    if not stack.paired and len(found.factors) + len(conditions) > 1:
         only_blocks += tuple(name for name in conditions if hint_of(name) == "block")
     spec = _spec_of(found, data)
     orders = {name: conventional_order(list(dict.fromkeys(levels))) for name, levels in conditions.items()}
@@ -125,7 +125,7 @@ def propose_stacked(wide: TableSurvey, preparation: Preparation, data: pd.DataFr
         blocks=spec.blocks + only_blocks,
         levels=spec.levels + tuple(orders.items()),
     )
-    if preparation.paired and not spec.subject:
+    if stack.paired and not spec.subject:
         spec = replace(spec, subject=unit_label([row]))
     unused = {name: _ONLY_A_NAME for name in names_of(identifiers) if name not in spec.columns}
     unused |= dict.fromkeys(of_gaps, "only tells which rows have values missing") | found.unused
@@ -234,6 +234,6 @@ def _offers(spec: Spec, survey: TableSurvey) -> list[Note]:
         were = agree(len(others), "was", "were")
         notes.append(Note("model", f"{listing(others)} {were} measured too, and can be made the response instead."))
     for stacking in survey.stackings[:1]:
-        text = f"If {listing(stacking.preparation.stacked)} are one measurement under several conditions, stack them."
+        text = f"If {listing(stacking.stack.columns)} are one measurement under several conditions, stack them."
         notes.append(Note("model", text))
     return notes

@@ -7,7 +7,7 @@ from itertools import chain, count
 import numpy as np
 
 from workbench.data.levels import scale_of
-from workbench.data.preparation import Preparation
+from workbench.data.preparation.stack import Stack
 from workbench.guess import headings
 from workbench.guess.column_families import (
     are_alike,
@@ -30,7 +30,7 @@ _PAIRED = 0.5
 class Stacking:
     """A way to stack a table."""
 
-    preparation: Preparation
+    stack: Stack
     is_sure: bool
     """Whether the table makes little sense in any other way."""
 
@@ -106,7 +106,7 @@ def _split_up(names: Sequence[str], taken: Collection[str]) -> tuple[str, dict[s
     return "", {}
 
 
-def stacking_of(family: Sequence[Column], columns: Sequence[Column], kinds: Kinds) -> Preparation:
+def stacking_of(family: Sequence[Column], columns: Sequence[Column], kinds: Kinds) -> Stack:
     """These columns stacked, with their names split where they have parts, and the old row a subject if it is one."""
     names = names_of(family)
     taken = {column.name for column in columns}
@@ -127,7 +127,7 @@ def stacking_of(family: Sequence[Column], columns: Sequence[Column], kinds: Kind
         for column in kinds.identifiers
         if _names_subjects(column) and column.size == len(column.codes) and column not in family
     ]
-    return Preparation(names, split=tuple(split.items()), measure=measure, paired=paired, identifier="".join(own[:1]))
+    return Stack(names, split=tuple(split.items()), measure=measure, paired=paired, identifier="".join(own[:1]))
 
 
 def _has_a_row_for_each_treatment(family: Sequence[Column], kinds: Kinds) -> bool:

@@ -137,10 +137,10 @@ class Spec:
         spec.check(columns)
         return spec
 
-    def nesting(self, child: str, parents: tuple[str, ...]) -> "Spec":
-        """With a factor nested in these, or in none. Labels change with that, so those of terms are cleared."""
+    def nesting(self, child: str, parents: tuple[str, ...]) -> tuple[tuple[str, tuple[str, ...]], ...]:
+        """`nested`, with a factor nested in these, or in none."""
         others = tuple((name, its_parents) for name, its_parents in self.nested if name != child)
-        return replace(self, nested=(*others, (child, parents)) if parents else others, add=(), drop=(), pooled=())
+        return (*others, (child, parents)) if parents else others
 
     def ancestors(self, factor: str) -> set[str]:
         parents = dict(self.nested)

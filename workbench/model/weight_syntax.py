@@ -6,9 +6,11 @@ as it is typed, whatever those would leave out.
 
 import math
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
+from workbench.data.typed_numbers import words_of_numbers
 from workbench.errors import InputError
 from workbench.frozen import FrozenDict, freeze
 from workbench.prose import quoted
@@ -21,7 +23,7 @@ def _named_numbers(text: str) -> dict[str, list[list[float]]]:
         name, _, numbers = line.rpartition(":")
         try:
             found[name.strip() or f"line {k}"] = [
-                list(map(_number, row.replace(",", " ").split())) for row in numbers.split(";")
+                list(map(_number, words_of_numbers(row))) for row in numbers.split(";")
             ]
         except (ValueError, ZeroDivisionError):
             raise InputError(
@@ -32,15 +34,9 @@ def _named_numbers(text: str) -> dict[str, list[list[float]]]:
 
 def _number(text: str) -> float:
     numerator, _, denominator = text.replace("−", "-").partition("/")
-    return float(numerator) / float(denominator or 1)
-
-
-def typed_number(text: str, way_out: str) -> float:
-    """With a decimal point or comma. It must be finite, or it could not be saved."""
-    with suppress(ValueError):
-        if math.isfinite(number := float(text.replace(",", "."))):
-            return number
-    raise InputError(f"{quoted(text)} is not a number; {way_out}.")
+    if not math.isfinite(number := float(numerator) / float(denominator or 1)):
+        raise ValueError(text)
+    return number
 
 
 def require_distinct_names(text: str) -> None:
@@ -69,6 +65,18 @@ def require_even_columns(text: str) -> None:
 def parse_weights(text: str) -> FrozenDict[Any]:
     """One row of weights for each name."""
     return freeze({name: rows[0] for name, rows in _named_numbers(text).items()})
+
+
+def written_weights(rows: Mapping[str, Sequence[float]]) -> str:
+    """The text that `parse_weights` reads as these."""
+    return "\n".join(f"{name}: {' '.join(map(_written, row))}" for name, row in rows.items())
+
+
+def _written(weight: float) -> str:
+    if float(short := f"{weight:.6g}") == weight:
+        return short
+    fraction = Fraction(weight).limit_denominator(1000)
+    return str(fraction) if float(fraction) == weight else repr(weight)
 
 
 def parse_codings(text: str) -> FrozenDict[Any]:

@@ -1,11 +1,13 @@
 """The actions that several tabs share."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
 from workbench.display.machine import table_csv
 from workbench.display.text import as_latex, as_markdown
+from workbench.errors import InputError
 from workbench.panels.state import State, action, refusing
 from workbench.panels.word_report import start_word_report
 from workbench.report.contents import report_of
@@ -21,6 +23,7 @@ def toggled(items: tuple[T, ...], item: T) -> tuple[T, ...]:
 
 @action
 def show_tab(state: State, tab: str) -> None:
+    state.unread = None  # the user has gone back to the open study
     state.look(replace(state.view, tab=tab))
 
 
@@ -47,6 +50,14 @@ def undo(state: State) -> None:
 @action
 def redo(state: State) -> None:
     state.travel(back=False)
+
+
+@action
+def forget_set_aside(state: State) -> None:
+    settings = replace(state.settings, recipe=state.recipe.without_what_is_set_aside())
+    with suppress(InputError):
+        settings = replace(settings, plan=settings.findings().plan)
+    state.commit(settings)
 
 
 @action

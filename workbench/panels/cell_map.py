@@ -1,18 +1,23 @@
 """The map of the cells that several tabs show, on which a click empties a cell or restores it."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from workbench.analyses.request import among
 from workbench.binding.linear_model import LinearModel
+from workbench.data.levels import level_label
+from workbench.data.preparation.filters import EmptyCell, rows_in
+from workbench.data.preparation.steps import Preparation
+from workbench.data.renaming import Cell as NamedCell
 from workbench.display.markup import Html, tag
 from workbench.errors import InputError
 from workbench.layout.arrangement import Cell, arrange, default_axes, drawable
-from workbench.panels.actions import toggled
-from workbench.panels.does import click
+from workbench.panels.commands import click
 from workbench.panels.grid import cell_grid
 from workbench.panels.page import Page
+from workbench.panels.recipe import Recipe
 from workbench.panels.state import Refused, State, action
 from workbench.panels.view import MapView
 from workbench.prose import counted, listing
@@ -22,14 +27,39 @@ Labels = tuple[str, ...]
 
 
 @action
-def empty_cell(state: State, cell: tuple[tuple[str, str], ...]) -> None:
-    preparation = state.recipe.preparation
-    covering = [other for other in preparation.emptied if set(other) <= set(cell) or set(cell) <= set(other)]
-    if covering:
-        emptied = tuple(other for other in preparation.emptied if other not in covering)
+def empty_cell(state: State, cell: NamedCell) -> None:
+    """As the cell's tip says: one that has rows is emptied, and one that was emptied is restored."""
+    recipe = state.recipe
+    if _rows_used(recipe, cell).any():
+        preparation = recipe.preparation.adding(EmptyCell(cell))
     else:
-        emptied = toggled(preparation.emptied, cell)
-    state.commit_if_it_builds(state.settings.with_preparation(replace(preparation, emptied=emptied)), Refused)
+        preparation = _restoring(cell, recipe)
+    state.commit_if_it_builds(state.settings.with_preparation(preparation), Refused)
+
+
+def _rows_used(recipe: Recipe, cell: NamedCell) -> np.ndarray:
+    """Of the prepared table, the rows in this cell that the model uses."""
+    data, rows = recipe.prepared.data, recipe.model.observations.rows
+    return rows_in(data, cell) & (True if rows is None else data.index.isin(rows.index))
+
+
+def _restoring(cell: NamedCell, recipe: Recipe) -> Preparation:
+    """If the cell was emptied as part of a larger one, the rest of that stays empty."""
+    emptied = [step for step in recipe.preparation.of_kind(EmptyCell) if step not in recipe.idle_steps]
+    undone = recipe.edited(
+        preparation=recipe.preparation.without(step for step in emptied if set(step.cell) == set(cell))
+    )
+    if rows_in(undone.prepared.data, cell).any():
+        return undone.preparation
+    preparation, data = recipe.preparation, recipe.before_emptying.prepared.data
+    for step in emptied:
+        within, wanted = rows_in(data, step.cell), rows_in(data, cell)
+        if (within & wanted).any():
+            names = list(dict(step.cell) | dict(cell))
+            rest = data.loc[within & ~wanted, names].dropna().drop_duplicates().itertuples(index=False, name=None)
+            others = (EmptyCell(tuple(zip(names, map(level_label, levels), strict=True))) for levels in rest)
+            preparation = preparation.without([step]).adding(*others)
+    return preparation
 
 
 def cell_map(page: Page, findings: Findings, lit: Callable[[dict[str, str]], str] | None = None) -> Html:

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from workbench.display.markup import Html, join, tag
 from workbench.errors import InputError
 from workbench.panels.actions import fold
-from workbench.panels.does import Click, Does, Takes, click
+from workbench.panels.commands import Click, Command, Takes, click
 from workbench.panels.glossary import GLOSSARY
 from workbench.panels.state import State
 
@@ -19,9 +20,11 @@ class Controls:
         self.state = state
         self.settings = state.settings
         self.recipe, self.plan, self.view = state.recipe, state.plan, state.view
+        with suppress(InputError):  # controls show what is in force
+            self.plan = state.settings.findings().plan
         self.shown_errors: set[str] = set()
 
-    def error_for(self, *does: Does) -> Html | None:
+    def error_for(self, *does: Command) -> Html | None:
         """The message that belongs beside these controls, if one of them has just caused trouble."""
         if not any(each.caused(self.state.cause) for each in does):
             return None
@@ -31,7 +34,14 @@ class Controls:
             _ = self.recipe.model
         except InputError as error:
             return self.error(error.worded_for("reader"))
-        return tag("p.wb-notice", self.state.notice, role="status") if self.state.notice else None
+        return self.notice()
+
+    def notice(self) -> Html | None:
+        """What the last action has to say of itself, once."""
+        if not self.state.notice or self.state.notice in self.shown_errors:
+            return None
+        self.shown_errors.add(self.state.notice)
+        return tag("p.wb-notice", self.state.notice, role="status")
 
     def error(self, message: str) -> Html | None:
         if message in self.shown_errors:
@@ -101,7 +111,7 @@ class Controls:
         heading = self.button(title, click(fold, key), classes="wb-fold-title", aria_expanded=str(is_open).lower())
         return tag("section.wb-fold", heading, tag("div.wb-fold-body", content()) if is_open else None, data_key=key)
 
-    def _field(self, label: str, control: Html, does: Does, hidden: bool) -> Html:
+    def _field(self, label: str, control: Html, does: Command, hidden: bool) -> Html:
         return join(tag("span.wb-field", None if hidden else term(label), control), self.error_for(does))
 
 

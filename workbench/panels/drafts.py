@@ -10,28 +10,24 @@ import hashlib
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any, NamedTuple
 from uuid import uuid4
 from weakref import WeakKeyDictionary
 
 import pandas as pd
 
-from workbench.binding.linear_model import LinearModel
-from workbench.data.preparation import Preparation
 from workbench.data.reading.options import ReadOptions
 from workbench.data.storage import table_to_json
 from workbench.errors import InputError
-from workbench.model.spec import Spec
-from workbench.panels.does import any_use_of
+from workbench.panels.commands import any_use_of
 from workbench.panels.opening import open_file
-from workbench.panels.settings import Settings, Source, Upload
-from workbench.panels.sources import from_study, from_upload
+from workbench.panels.recipe import Source, Upload, new_work
+from workbench.panels.settings import Settings
+from workbench.panels.sources import from_choices, source_from
 from workbench.panels.state import Refused, State, action
 from workbench.samples import SAMPLES
 from workbench.saving.restoring import as_json, restored
 from workbench.saving.study_file import FORMAT, Saved, parse, serialise
-from workbench.study import study_from
 
 START = b'{"draft":'
 """How a draft begins, and a study saved by Save does not."""
@@ -56,7 +52,7 @@ class Part(NamedTuple):
 @dataclass(frozen=True)
 class Draft:
     work: str
-    """The same for all drafts on one table, so that opening another file leaves the last one's work alone."""
+    """The same from when a table is opened until another is, so that each opening is kept on its own."""
     name: str
     about: str
     edited: bool
@@ -80,12 +76,11 @@ def draft_of(state: State, start: Source | None) -> Draft | None:
         parts["data"] = Part(_IDS.setdefault(source, uuid4().hex), lambda: table_to_json(source.data))
     if not parts:
         return None
-    main = next(parts[member] for member in ("file", "data", "unread") if member in parts)
     is_given = source is None or source is start or source.name in SAMPLES
-    is_changed = any(earlier.recipe.source is source for earlier in state.past)
+    is_changed = bool(state.history)
     has_resumed = any(any_use_of(each).caused(state.cause) for each in (resume, come_back))
     return Draft(
-        work="typed" if source and source.entry else main.id,
+        work=(source or uploads["unread"]).work,
         name=(source or uploads["unread"]).name,
         about=", ".join(recipe.spec.responses),
         edited=not is_given or is_changed or "unread" in parts,
@@ -104,25 +99,21 @@ def _file_part(upload: Upload) -> Part:
     return Part(_IDS[upload], lambda: {"bytes": base64.b64encode(content).decode()})
 
 
-@cache
-def _stand_in() -> LinearModel:
-    """Saving and opening a study need a model, and a draft may have none. Nothing of this one is kept or shown."""
-    return LinearModel(pd.DataFrame({"a": ["1", "2"]}), Spec.of(factors="a"), None)
-
-
 def _head(settings: Settings, uploads: dict[str, Upload], parts: dict[str, Part]) -> str:
     recipe, source = settings.recipe, settings.recipe.source
-    tableless = replace(source or Source("", _NO_TABLE), data=_NO_TABLE)
-    choices = replace(settings, recipe=replace(recipe, source=tableless, ready=_stand_in())).saved().choices
-    study = json.loads(serialise(Saved(_NO_TABLE, recipe.spec, recipe.cell_columns, choices)))
+    study = json.loads(serialise(Saved(_NO_TABLE, recipe.spec, recipe.cell_columns, settings.choices())))
     del study["data"]
-    if "data" not in parts or recipe.preparation != Preparation():
+    if "data" not in parts or recipe.preparation.steps:
         study["format"] = _ONLY_A_DRAFT
     draft = {
+        "work": (source or uploads["unread"]).work,
         "guessed": recipe.guessed,
         "code": source and source.code,
         "table_id": parts["data"].id if "data" in parts else None,
-        "files": {member: {"name": file.name, "options": as_json(file.options)} for member, file in uploads.items()},
+        "files": {
+            member: {"name": file.name, "options": as_json(file.options), "work": file.work}
+            for member, file in uploads.items()
+        },
     }
     return json.dumps({"draft": draft} | study, separators=(",", ":"))
 
@@ -130,8 +121,16 @@ def _head(settings: Settings, uploads: dict[str, Upload], parts: dict[str, Part]
 @action
 def resume(state: State, content: bytes) -> None:
     """Opens a draft as it would a file, so Undo goes back to what was there."""
-    settings, unread = _read(content)
-    state.unread = None
+    _open(state, *_read(content))
+
+
+@action
+def open_draft(state: State, content: bytes) -> None:
+    """From a file. It starts a work of its own, or it would overwrite what has been done since it was written."""
+    _open(state, *_read(content, new_work()))
+
+
+def _open(state: State, settings: Settings, unread: Upload | None) -> None:
     state.commit(settings)
     state.settings = settings  # with its selected step, which a commit starts afresh
     if unread:
@@ -147,31 +146,48 @@ def come_back(state: State, content: bytes) -> None:
         state.past = []
 
 
-def _read(content: bytes) -> tuple[Settings, Upload | None]:
+def _read(content: bytes, work: str | None = None) -> tuple[Settings, Upload | None]:
     """The settings, and a file that was waiting for the user to say how it is read."""
     try:
         stored = json.loads(content)
         draft, has_table = stored.pop("draft"), "data" in stored
         uploads = {member: _upload(about, stored.pop(member)) for member, about in draft["files"].items()}
         saved = parse(json.dumps({"data": table_to_json(_NO_TABLE)} | stored | {"format": FORMAT}).encode())
-        settings, upload = from_study(study_from(saved, _stand_in())), uploads.get("file")
-        source = settings.recipe.source
-        if has_table and source:
-            source = replace(source, name=str(saved.choices["name"]), code=_only_loading(draft["code"]), upload=upload)
-            _IDS[source] = str(draft["table_id"])
-        else:
-            source = from_upload(upload).recipe.source if upload else None
-        recipe = replace(settings.recipe, source=source, spec=saved.spec, guessed=bool(draft["guessed"]), ready=None)
-        return replace(settings, recipe=recipe), uploads.get("unread")
+        work = work or str(draft.get("work") or _work_in_version_2(draft, saved, uploads))
+        own = uploads.get("file", uploads.get("unread")) if "file" in uploads or not has_table else None
+        uploads = {
+            member: replace(each, work=work) if own and each.work == own.work else each
+            for member, each in uploads.items()
+        }
+        source, upload = None, uploads.get("file")
+        if has_table:
+            source = Source(str(saved.choices["name"]), saved.data, _only_loading(draft["code"]), upload, work=work)
+        elif upload:
+            source = source_from(upload)
+        settings = from_choices(saved, source)
+        if has_table and settings.recipe.source:
+            _IDS[settings.recipe.source] = str(draft["table_id"])
+        return replace(settings, recipe=settings.recipe.edited(guessed=bool(draft["guessed"]))), uploads.get("unread")
     except InputError as error:
         raise Refused(error.worded_for("reader")) from None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, SyntaxError):
         raise Refused(_DAMAGED) from None
 
 
+def _work_in_version_2(draft: dict[str, Any], saved: Saved, uploads: dict[str, Upload]) -> str:
+    """The browser's record of an older draft goes by its content, and must be found under that."""
+    if saved.choices.get("entry"):
+        return "typed"
+    return (
+        _file_part(uploads["file"]).id if "file" in uploads else draft["table_id"] or _file_part(uploads["unread"]).id
+    )
+
+
 def _upload(about: dict[str, Any], stored: dict[str, str]) -> Upload:
     content = str(stored["text"]) if "text" in stored else base64.b64decode(stored["bytes"], validate=True)
-    return Upload(str(about["name"]), content, restored(ReadOptions, about["options"]))
+    return Upload(
+        str(about["name"]), content, restored(ReadOptions, about["options"]), str(about.get("work") or new_work())
+    )
 
 
 def _only_loading(code: str | None) -> str | None:

@@ -12,8 +12,8 @@ from workbench.display.figure_style import PIXELS_PER_MM, USUAL_WIDTH_MM, Figure
 from workbench.display.markup import Html, join, tag
 from workbench.display.theme import Figure
 from workbench.panels.actions import fold
+from workbench.panels.commands import Takes, click, takes
 from workbench.panels.controls import Controls, hint
-from workbench.panels.does import Takes, click, takes
 from workbench.panels.state import Refused, State, action
 from workbench.prose import quoted
 

@@ -7,9 +7,9 @@ from workbench.display.markup import Html, join, tag
 from workbench.errors import InputError
 from workbench.model.roles import roles_in_words
 from workbench.panels import headline, picking
-from workbench.panels.actions import download, fold, redo, show_tab, undo
+from workbench.panels.actions import download, fold, forget_set_aside, redo, show_tab, undo
+from workbench.panels.commands import any_use_of, click, takes
 from workbench.panels.controls import hint
-from workbench.panels.does import any_use_of, click, takes
 from workbench.panels.opening import open_file, open_sample
 from workbench.panels.page import Page
 from workbench.panels.python import python_for
@@ -17,7 +17,7 @@ from workbench.panels.tabs import cells, checks, confounding, constants, data, m
 from workbench.panels.tabs.design import tab as design
 from workbench.panels.tabs.multivariate import tab as multivariate
 from workbench.panels.view import View
-from workbench.prose import counted
+from workbench.prose import agree, counted
 from workbench.samples import SAMPLES
 
 TABS: dict[str, Callable[[Page], Html]] = {
@@ -57,6 +57,7 @@ def draw(page: Page, panels: Sequence[str] | None) -> Html:
             page.recipe.guessed and tab != "data" and "design" in offered and _guesses(page, tab),
             tab != "design" and answer,
             problem and page.error(problem.message),
+            page.notice(),
         ),
         "python" in page.view.opened and _python(page, page.code[:on_tab] or page.code),
         tag("div.wb-panel", body, role="tabpanel", aria_label=tab.capitalize(), data_key=tab),
@@ -117,7 +118,24 @@ def _toolbar(page: Page, with_files: bool) -> Html:
             page.button("Show Python", click(fold, "python"), "python" in page.view.opened),
             outputs,
         ),
-        tag("div", trouble),
+        tag("div", _set_aside(page), trouble),
+    )
+
+
+def _set_aside(page: Page) -> Html | None:
+    """The one place that names each choice which is not in force."""
+    if not (set_aside := page.settings.set_aside):
+        return None
+    named = [tag("span.wb-term", each.choice, data_tip=each.reason, tabindex=0) for each in set_aside]
+    them = agree(len(named), "it", "them")
+    return tag(
+        "p.wb-warning.wb-set-aside",
+        tag("strong", "Not in force now: "),
+        [[name, "; " if name is not named[-1] else ". "] for name in named],
+        set_aside[0].reason if len(named) == 1 else "Point at one for the reason.",
+        f" {agree(len(named), 'It returns when it applies', 'Each returns when it applies')} again. ",
+        page.button(f"Forget {them}", click(forget_set_aside), classes="wb-remedy"),
+        role="status",
     )
 
 
@@ -146,7 +164,8 @@ def _rows(page: Page) -> str:
     except InputError:
         return source.name
     left_out = 0 if page.recipe.cell_columns else len(page.recipe.table) - used
-    return f"{source.name}: {counted(used, 'row')} used, {left_out:,} left out"
+    unread = f", {counted(len(source.entry.unread), 'cell')} to mend" if source.entry and source.entry.unread else ""
+    return f"{source.name}: {counted(used, 'row')} used, {left_out:,} left out{unread}"
 
 
 def _guesses(page: Page, tab: str) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from workbench.data.origin import notes_of
+from workbench.data.preparation.exclusion import Exclusion
 from workbench.display.markup import Html, join, tag
 from workbench.notes import Note
 from workbench.panels.page import Page
@@ -43,9 +44,9 @@ def draw(page: Page, doubts: Sequence[Note] = ()) -> Html:
         traced = findings.verdict()
         page.code.append(traced.code)
         verdict = traced.value
-        excluded = len(page.recipe.preparation.excluded)
+        excluded = sum(step not in page.recipe.idle_steps for step in page.recipe.preparation.of_kind(Exclusion))
         left_out = f"{counted(excluded, 'row')} {agree(excluded, 'is', 'are')} left out by choice." if excluded else ""
-        details = " ".join(filter(None, [verdict.details, findings.as_tested_in_words(), left_out]))
+        details = " ".join(filter(None, [verdict.details, left_out]))
         cautions = [tag("li.wb-warning", page.note(note)) for note in (*doubts, *verdict.cautions)]
         return join(
             tag("p", tag("span.wb-answer", verdict.answer, aria_live="polite"), " ", tag("span.wb-details", details)),

@@ -1,14 +1,18 @@
 """The actions that bring a table in, and read it again in another way."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
-from workbench.data.conversion import as_levels
-from workbench.data.levels import level_label
+from workbench.model.roles import roles_in_words
 from workbench.panels import sources
-from workbench.panels.settings import Recipe, Source, Upload
-from workbench.panels.state import State, action
+from workbench.panels.recipe import Source, Upload
+from workbench.panels.state import Refused, State, action
+from workbench.panels.table_edits import with_source
 from workbench.samples import sample
+
+NO_FILE = "The study keeps the table and not its file; open the file itself to have it read in another way."
+_PICK_OTHER_CELLS = ("sheet", "cells")
 
 
 @action
@@ -25,40 +29,62 @@ def open_file(state: State, upload: Upload) -> None:
 
 @action
 def paste(state: State, text: str) -> None:
-    if text.strip():
-        open_file(state, Upload("a pasted table", text))
+    """Text that shares a column or its rows with the pasted table is an edit of that table."""
+    if not text.strip():
+        return
+    source, upload = state.recipe.source, Upload("a pasted table", text)
+    if source and source.upload and isinstance(source.upload.content, str) and _is_an_edit(source.upload.content, text):
+        _read_again(state, replace(source.upload, content=text))
+    else:
+        open_file(state, upload)
         state.look(replace(state.view, tab="data", opened=("paste",)))
+
+
+def _is_an_edit(old: str, new: str) -> bool:
+    """Whether at least half of the old names, or of the old lines, are still there."""
+    lines = [text.strip().splitlines() for text in (old, new)]
+    names = [re.split(r"[\t,;|]", each[0]) for each in lines]
+    return any(2 * len(set(before) & set(after)) >= len(set(before)) for before, after in (names, lines))
 
 
 @action
 def read_as(state: State, option: str, value: Any) -> None:
-    before = state.settings
-    upload = state.unread or (before.recipe.source and before.recipe.source.upload)
+    """Of the file that is waiting to be read, if there is one, and otherwise of the open one."""
+    source, unread = state.recipe.source, state.unread
+    if unread is None:
+        reread_as(state, option, value)
+    elif source and source.work == unread.work:
+        _read_again(state, _with_option(unread, option, value))
+    else:
+        opened = state.view.opened
+        open_file(state, _with_option(unread, option, value))
+        state.look(replace(state.view, opened=opened))
+
+
+@action
+def reread_as(state: State, option: str, value: Any) -> None:
+    """Of the open file, whatever else has failed to open since."""
+    upload = state.recipe.source and state.recipe.source.upload
     if not upload:
-        return
-    rereading = state.unread is None
-    open_file(state, replace(upload, options=replace(upload.options, **{option: value})))
-    source, earlier = state.recipe.source, before.recipe.source
-    has_same_columns = source and earlier and source.data.dtypes.equals(earlier.data.dtypes)
-    is_a_guess = before.recipe.guessed and not before.recipe.preparation.excluded  # a better reading may mend it
-    if (
-        rereading and has_same_columns and not is_a_guess and _has_the_same_levels(before.recipe, source)
-    ):  # they keep their roles
-        preparation = before.recipe.preparation
-        if source and earlier and len(source.data) != len(earlier.data):  # a label now means another row
-            state.notice = "The rows that were left out are back." if preparation.excluded else ""
-            preparation = replace(preparation, excluded=())
-        recipe = replace(before.recipe, source=source, preparation=preparation, ready=None)
-        state.settings = replace(before, recipe=recipe)
-    state.look(replace(state.view, tab=before.view.tab if rereading else state.view.tab, opened=before.view.opened))
+        raise Refused(NO_FILE)
+    _read_again(state, _with_option(upload, option, value))
 
 
-def _has_the_same_levels(recipe: Recipe, source: Source | None) -> bool:
-    """In the columns whose order of levels the model states."""
-    if source is None:
+def _with_option(upload: Upload, option: str, value: Any) -> Upload:
+    return replace(upload, options=replace(upload.options, **{option: value}))
+
+
+def _read_again(state: State, upload: Upload) -> None:
+    before, state.unread = state.recipe, upload
+    source = sources.source_from(upload)
+    earlier = [settings.recipe for settings in state.history]
+    state.commit(with_source(state.settings, source, earlier, _has_the_same_rows(before.source, upload)))
+    if not before.guessed and (roles := roles_in_words(state.recipe.spec)) != roles_in_words(before.spec):
+        state.notice = f"The roles are now: {roles}."
+
+
+def _has_the_same_rows(source: Source | None, upload: Upload) -> bool:
+    old = source and source.upload
+    if not old or old.content != upload.content:
         return False
-    return all(
-        set(map(level_label, as_levels(source.data[name])[1])) <= set(map(level_label, levels))
-        for name, levels in recipe.spec.levels
-        if name in source.data.columns
-    )
+    return all(getattr(old.options, name, None) == getattr(upload.options, name, None) for name in _PICK_OTHER_CELLS)

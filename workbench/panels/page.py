@@ -14,10 +14,11 @@ from workbench.display.theme import Figure
 from workbench.errors import InputError
 from workbench.notes import Note
 from workbench.panels.actions import export
+from workbench.panels.commands import Click, Takes, click, takes
 from workbench.panels.controls import Controls, hint, row
-from workbench.panels.does import Click, Takes, click, takes
 from workbench.panels.figure_export import code_for, figure_html
-from workbench.panels.remedies import apply_remedy, can_apply
+from workbench.panels.opening import NO_FILE
+from workbench.panels.remedies import apply_remedy, can_apply, needs_the_file
 from workbench.panels.state import State
 from workbench.report.findings import Findings
 
@@ -37,6 +38,11 @@ class Page(Controls):
         self.said: set[Note] = set()
         self.offered: list[str] = []
         """The tabs that a button can lead to."""
+        self._drawn_from = self.settings
+
+    @property
+    def _findings(self) -> Findings:
+        return self._drawn_from.findings()
 
     def result(self, draw: Callable[[Findings], Any], key: str = "", look_back: bool = True) -> Html:
         """Draws from the current settings, or else from the last that worked, marked as out of date."""
@@ -52,10 +58,13 @@ class Page(Controls):
             message = self.error(error.worded_for("reader"))
         code = list(self.code)
         for settings in self.state.earlier[:_LOOK_BACK] if look_back else ():
+            self._drawn_from = settings
             try:
                 content = join(draw(settings.findings()))
             except InputError:
                 continue
+            finally:
+                self._drawn_from = self.settings
             self.code = code
             return join(message, self._outdated(content, key))
         return tag("div.wb-result", message, data_key=key)
@@ -93,7 +102,7 @@ class Page(Controls):
         except InputError as error:
             return hint(error.worded_for("reader"))
         key = f"{drawing.kind} {sum(name.startswith(drawing.kind) for name in self.figures) + 1}"
-        name = self.plan.figure_name(self.recipe.responses, drawing.kind, figure)
+        name = self._findings.style_name(drawing.of, drawing.kind, drawing.options, figure)
         style, layout = self.plan.style_of(name), figure["layout"]
         if height and height < layout["height"] <= 320 and not style.arguments():
             layout["height"] = height
@@ -105,7 +114,7 @@ class Page(Controls):
         """Its text, and a button for its remedy."""
         remedy = note.remedy
         if remedy is None or not can_apply(remedy, self.recipe):
-            return join(note.worded_for("reader"))
+            return join(note.worded_for("reader"), remedy and needs_the_file(remedy) and f" {NO_FILE}")
         does = click(apply_remedy, remedy.argument, remedy.value)
         return join(note.worded_for("reader"), " ", self.button(remedy.button, does, classes="wb-remedy"))
 
@@ -123,7 +132,7 @@ class Page(Controls):
         with suppress(InputError):
             document = document.without(self.recipe.model.notes)
         return join(
-            tag("p.wb-opening", document.opening),
+            document.opening and tag("p.wb-opening", document.opening),
             row(tables[:1], *figures) if len(figures) < 2 else [tag("div.wb-plots", figures), row(tables[:1])],
             row(tables[1:]),
             self.notes(document.notes),

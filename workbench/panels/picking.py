@@ -3,14 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from workbench.data.levels import level_label
 from workbench.data.origin import row_numbers_of
+from workbench.data.preparation.exclusion import Exclusion
 from workbench.display.markup import Html, tag
 from workbench.errors import InputError
+from workbench.panels.commands import click, takes
 from workbench.panels.controls import controls, hint
-from workbench.panels.does import click, takes
 from workbench.panels.page import Page
 from workbench.panels.state import Refused, State, action, refusing
 from workbench.panels.view import Pick
@@ -40,9 +39,7 @@ def pick_numbered_row(state: State, typed: str) -> None:
             found = row_numbers_of(data).label_of(typed, data.index)
         if found is None:
             raise Refused(f"There is no row {quoted(number)} in use; give its number as a point's tip shows it.")
-        label = found.item() if isinstance(found, np.generic) else found
-        state.recipe.preparation.excluding(label, "")  # it refuses a label that cannot be saved
-        pick_row(state, label)
+        pick_row(state, Exclusion.of(data, found, "").row)  # which refuses a label that cannot be saved
 
 
 @action
@@ -62,7 +59,7 @@ def leave_out_row(state: State) -> None:
         return
     if not pick.reason.strip():
         raise Refused("Give a reason first; it goes into the report's methods.")
-    without = state.settings.with_preparation(state.recipe.preparation.excluding(pick.row, pick.reason))
+    without = state.settings.excluding(pick.row, pick.reason)
     try:
         _ = without.recipe.model
     except InputError as error:

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from dataclasses import asdict
 
 from workbench.data.literals import literal, table_literal
-from workbench.panels.settings import Recipe
+from workbench.panels.recipe import Recipe
 
 _MOST_CELLS_WRITTEN_OUT = 20_000
 
 
 def python_for(recipe: Recipe, results: Iterable[str]) -> str:
     arguments = recipe.model.spec.arguments()
-    source, steps = recipe.source, recipe.prepared[1]
+    source, steps = recipe.source, recipe.prepared.code
     assert source is not None
     loading = f"data = {source.code or ''}"
     if not source.code and source.data.size <= _MOST_CELLS_WRITTEN_OUT:

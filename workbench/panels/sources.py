@@ -2,25 +2,32 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from workbench.binding.applicable_terms import standard_labels
+from workbench.binding.linear_model import LinearModel
 from workbench.data.conversion import is_frame, own_copy
 from workbench.data.literals import call
-from workbench.data.preparation import Exclusion, Preparation
+from workbench.data.preparation.exclusion import Exclusion
+from workbench.data.preparation.steps import STEPS, Preparation
+from workbench.data.preparation.transformation import Transformation
 from workbench.data.reading.reader import opened, read_bytes, read_text, require_bytes
 from workbench.errors import InputError
 from workbench.guess.model import guess
 from workbench.guess.summary_table import as_table_of_cells
-from workbench.model.spec import Spec
+from workbench.model.applicable import Sieve, with_applicable_variances
+from workbench.model.spec import Spec, as_names
 from workbench.panels.entry import Entry
-from workbench.panels.settings import Recipe, SavedGuess, Settings, Source, Upload
+from workbench.panels.recipe import Recipe, Source, Upload
+from workbench.panels.settings import SavedGuess, Settings
 from workbench.panels.view import View
 from workbench.report.plan import Plan
 from workbench.samples import sample_of
 from workbench.saving.restoring import restored
-from workbench.saving.study_file import looks_saved, parse
+from workbench.saving.study_file import Saved, looks_saved, parse
 from workbench.study import Study, contents_of, study_from
 
 
@@ -40,76 +47,93 @@ def starting_with(given: Any) -> Settings:
 
 def from_study(study: Study, file: str | None = None) -> Settings:
     model, saved = contents_of(study)
-    stored, data = saved.choices, saved.data if saved.source is None else saved.source
+    data = saved.data if saved.source is None else saved.source
     sample = sample_of(data)
     code = f"{call('wb.sample', sample)}.data" if sample else None
     if file and not code and saved.source is None:
         code = f"{call('wb.load', file)}.data"
-    entry = restored(Entry, stored["entry"]) if stored.get("entry") else None
-    source = Source(str(sample or stored.get("name") or file or "the notebook's study"), data, code, entry=entry)
-    preparation = _preparation_from(stored.get("preparation"))
-    originals = {preparation.renamed(name): name for name, _ in preparation.transforms}
-    spec = replace(saved.spec, responses=tuple(originals.get(name, name) for name in saved.spec.responses))
-    view = restored(View, stored.get("view")) if stored or spec.responses else View(tab="cells")
+    source = Source(str(sample or saved.choices.get("name") or file or "the notebook's study"), data, code)
+    edits = {name: standard_labels(getattr(model.spec, name), model.variables) for name in ("add", "drop")}
+    spec = replace(model.spec, **edits)  # type: ignore[arg-type]
+    # A response that Python has put back on its own scale is not to be transformed again.
+    steps = _preparation_from(saved.choices.get("steps"))
+    overruled = [
+        step for step in steps.of_kind(Transformation) if step.column in spec.responses and step.label in saved.data
+    ]
+    return from_choices(replace(saved, spec=spec), source, model, steps.without(overruled))
+
+
+def from_choices(
+    saved: Saved, source: Source | None, model: LinearModel | None = None, steps: Preparation | None = None
+) -> Settings:
+    """`source` stands for the tables of `saved`, and `model` is that of its spec, where it has been built."""
+    stored, steps = saved.choices, steps or _preparation_from(saved.choices.get("steps"))
+    if source and stored.get("entry"):
+        source = replace(source, entry=restored(Entry, stored["entry"]))
+    measured = {step.label: step.column for step in steps.of_kind(Transformation)}
+    spec = replace(saved.spec, responses=tuple(measured.get(name, name) for name in saved.spec.responses))
+    chosen, unused = _chosen_from(stored.get("chosen")) or (spec, frozenset())
     guessed = restored(SavedGuess, stored.get("guess"))
-    ready = None if guessed.notes else model
-    recipe = Recipe(source, preparation, spec, saved.cell_columns, guessed.unchecked, ready, guessed.notes)
-    return Settings(recipe, Plan.from_saved(stored), view)
+    is_as_built = chosen == spec == with_applicable_variances(spec, Sieve()) and not guessed.notes
+    recipe = Recipe(source, steps, chosen, saved.cell_columns, unused, guessed.unchecked, guessed.order, guessed.notes)
+    recipe = replace(_with_rows_named(recipe), ready=model if is_as_built else None)
+    view = restored(View, stored.get("view")) if stored or spec.responses else View(tab="cells")
+    return Settings(recipe, Plan.from_saved(stored), view).with_objects_named()
 
 
 def _preparation_from(stored: Any) -> Preparation:
-    listed = stored.get("excluded") if isinstance(stored, Mapping) else None
-    preparation = restored(Preparation, stored)
-    for each in listed if isinstance(listed, list | tuple) else ():
-        exclusion = restored(Exclusion, each)
-        preparation = preparation.excluding(exclusion.row, exclusion.reason)
-    return preparation
+    records = [each for each in stored if isinstance(each, Mapping)] if isinstance(stored, list) else []
+    return Preparation(tuple(restored(STEPS[each["kind"]], each) for each in records if str(each.get("kind")) in STEPS))
+
+
+def _chosen_from(stored: Any) -> tuple[Spec, frozenset[str]] | None:
+    with suppress(InputError, TypeError, KeyError):  # a damaged record costs what was set aside, not the study
+        return Spec.of(**stored["model"]), frozenset(as_names(stored["unused"]))
+    return None
+
+
+def _with_rows_named(recipe: Recipe) -> Recipe:
+    """Format version 2 knew a row that was left out only by its label."""
+    preparation = recipe.preparation
+    for position, step in enumerate(preparation.steps):
+        if isinstance(step, Exclusion) and not step.values:
+            with suppress(InputError):
+                preparation = preparation.replacing(position, Exclusion.of(recipe.stacked, step.row, step.reason))
+    return recipe.edited(preparation=preparation)
 
 
 def from_table(source: Source) -> Settings:
     """With the roles guessed."""
-    if found := as_table_of_cells(source.data):
-        return Settings(Recipe(source, spec=found[0], cell_columns=found[1]))
-    return Settings(guessed_recipe(source), view=View(tab="design"))
+    recipe = guessed_recipe(source)
+    return Settings(recipe, view=View() if recipe.cell_columns else View(tab="design"))
 
 
 def guessed_recipe(source: Source, stacking: Preparation | None = None) -> Recipe:
+    """`stacking` settles whether the table is stacked, and how."""
+    if not (stacking and stacking.stack) and (cells := as_table_of_cells(source.data)):
+        return Recipe(source, chosen=cells[0], cell_columns=cells[1])
     found = guess(source.survey, stacking)
     ready = None if isinstance(found.model, InputError) else found.model
-    return Recipe(source, found.preparation, found.spec, guessed=True, ready=ready, notes=found.notes)
+    return Recipe(
+        source, found.preparation, found.spec, guessed=True, order_is_guessed=True, notes=found.notes, ready=ready
+    )
 
 
 def from_upload(upload: Upload) -> Settings:
-    if isinstance(upload.content, str):
-        return from_table(Source(upload.name, read_text(upload.content, upload.options), upload=upload))
-    if looks_saved(upload.content[:300], upload.name):
+    if isinstance(upload.content, bytes) and looks_saved(upload.content[:300], upload.name):
         return from_study(study_from(parse(upload.content)), upload.name)
-    code = call(
-        "wb.read_table",
-        upload.name,
-        **{key: value for key, value in asdict(upload.options).items() if value is not None},
-    )
-    return from_table(
-        Source(Path(upload.name).name, read_bytes(upload.content, upload.name, upload.options), code, upload)
-    )
+    return from_table(source_from(upload))
+
+
+def source_from(upload: Upload) -> Source:
+    if isinstance(upload.content, str):
+        return Source(upload.name, read_text(upload.content, upload.options), upload=upload, work=upload.work)
+    stated = {key: value for key, value in asdict(upload.options).items() if value is not None}
+    data = read_bytes(upload.content, upload.name, upload.options)
+    return Source(Path(upload.name).name, data, call("wb.read_table", upload.name, **stated), upload, work=upload.work)
 
 
 def from_path(path: str | os.PathLike[str]) -> Settings:
     with opened(path) as file:
         require_bytes(os.fstat(file.fileno()).st_size)
         return from_upload(Upload(os.fspath(path), file.read()))
-
-
-def from_entry(entry: Entry, before: Recipe) -> Recipe:
-    """The model is kept for as long as the typed layout has the same columns."""
-    data, cells = entry.table()
-    roles = {"responses": [] if entry.kind == "counts" else [entry.response], "factors": entry.names}
-    earlier = before.source and before.source.entry
-    same = earlier and (earlier.names, earlier.response, earlier.kind) == (entry.names, entry.response, entry.kind)
-    arguments = before.spec.arguments() if same else roles
-    used = Spec.of(**arguments).classifying
-    levels = {name: levels for name, levels in entry.factors if name in used}
-    source = Source("a typed layout", data, entry=entry)
-    return Recipe(
-        source, before.preparation if same else Preparation(), Spec.of(**arguments | {"levels": levels}), cells
-    )

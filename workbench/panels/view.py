@@ -1,6 +1,7 @@
 """What is only looked at, and changes no result. A saved study keeps it under these names.
 
-What points into something else is kept beside it, so that choosing anew starts the pointer afresh.
+A position is stored with the thing that it is a position in, such as the marks shown with their effect, so that
+choosing another effect resets it.
 """
 
 from dataclasses import dataclass
@@ -34,7 +35,6 @@ class RowView:
 class Boxes:
     """Weights and groups as they were typed. The requests hold what that text means."""
 
-    contrasts: str = ""
     custom_coding: str = ""
     combinations: str = ""
     groups: str = ""
@@ -64,3 +64,5 @@ class View:
     boxes: Boxes = Boxes()
     column_search: str = ""
     pick: Pick = Pick()
+    corner: str = ""
+    """The cell of the raw grid that was clicked first, such as 'B4', while the second is awaited."""

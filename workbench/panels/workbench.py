@@ -16,18 +16,19 @@ from IPython.display import display, update_display
 from workbench.data.reading.options import MOST_BYTES
 from workbench.display.markup import json_text, tag
 from workbench.display.pictures import drawing_script
-from workbench.errors import require_choice
+from workbench.errors import require_choice, unknown_name
 from workbench.model.spec import as_names
 from workbench.panels import drafts, frame
 from workbench.panels.actions import download, export
+from workbench.panels.draft_parts import PartSender
 from workbench.panels.opening import open_file
 from workbench.panels.page import Page
-from workbench.panels.parts import PartSender
+from workbench.panels.recipe import Upload
 from workbench.panels.scripts import entry_module
-from workbench.panels.settings import Upload
+from workbench.panels.snapshot import snapshot_of
 from workbench.panels.sources import starting_with
 from workbench.panels.state import ACTIONS, State
-from workbench.panels.still import still_of
+from workbench.panels.study_trait import CurrentStudy, StudyTrait
 from workbench.panels.word_report import TO_DRAW
 from workbench.panels.worker import Task, Worker
 from workbench.samples import SAMPLES
@@ -45,7 +46,12 @@ class Workbench(anywidget.AnyWidget):
         study: a `Study`, a DataFrame or the path of a file. With none, the panels start empty.
         panels: to show only some of "data", "design", "cells", "constants", "confounding", "verdict", "checks",
             "ranking", "tables", "means" and "multivariate".
+        options: those of any widget, such as `layout`.
+
+    Its trait `study` is the `Study` as it now stands in the panels. It can be set, observed and linked.
     """
+
+    study = StudyTrait(help="The `Study` as it now stands in the panels.")
 
     _esm = entry_module(_STATIC / "widget.js")
     _css = "\n".join(sheet.read_text(encoding="utf-8") for sheet in sorted(_STATIC.glob("*.css")))
@@ -54,30 +60,28 @@ class Workbench(anywidget.AnyWidget):
     _starts_with = traitlets.Unicode("").tag(sync=True)
     _keeps_work = traitlets.Bool(False).tag(sync=True)
 
-    def __init__(self, study: Any = None, *, panels: str | Iterable[str] | None = None) -> None:
+    def __init__(self, study: Any = None, *, panels: str | Iterable[str] | None = None, **options: Any) -> None:
+        for name in options.keys() - set(self.trait_names()):
+            raise unknown_name("argument of Workbench called", name, ["study", "panels", "layout", "tooltip"])
         self._panels = [require_choice("A panel", name, list(frame.TABS)) for name in as_names(panels)] or None
         self._state = State(starting_with(study))
         self._start = self._state.recipe.source
         self._pieces: dict[str, list[bytes]] = {}
         self._parts = PartSender(self.send)
+        self._worker = Worker(self._state, self._draw, self._publish, self._report)
+        self._current = CurrentStudy(self._worker, self._tell_observers)
         super().__init__(
             _keeps_work=self._panels is None or "data" in self._panels,
             _starts_with=self._start.name if self._start and self._start.name not in SAMPLES else "",
+            **options,
         )
-        # The dashboard is never saved as a notebook, so it needs no still.
-        self._still_key = None if _IN_DASHBOARD else f"wb-still-{self.model_id}"
-        self._still = still_of(None, self._panels, self._still_key) if self._still_key else None
-        self._shows_still = False
-        self._worker = Worker(self._state, self._draw, self._publish, self._report)
+        # The dashboard is never saved as a notebook, so it needs no snapshot.
+        self._snapshot_key = None if _IN_DASHBOARD else f"wb-still-{self.model_id}"
+        self._snapshot = snapshot_of(None, self._panels, self._snapshot_key) if self._snapshot_key else None
+        self._shows_snapshot = False
         self.on_msg(self._receive)
         self._worker.submit(Task(""))
         self._worker.wait(_FIRST_DRAWING_SECONDS)
-
-    @property
-    def study(self) -> Study:
-        """The `Study` as it now stands in the panels."""
-        self._worker.wait()
-        return self._state.settings.study()
 
     def __repr__(self) -> str:
         return "Workbench(): the panels show in JupyterLab or with `workbench serve`."
@@ -85,19 +89,22 @@ class Workbench(anywidget.AnyWidget):
     def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         """For a host that takes one output only, and falls back on its HTML."""
         live, metadata = super()._repr_mimebundle_(**options) or ({}, {})
-        return live | ({"text/html": self._still["text/html"]} if self._still else {}), metadata
+        return live | ({"text/html": self._snapshot["text/html"]} if self._snapshot else {}), metadata
 
     def _ipython_display_(self, **_options: Any) -> None:
         if _is_run_unattended():
             self._worker.wait()  # or the notebook could be written before there is an answer
         live, metadata = self._repr_mimebundle_()
-        # An export, which cannot show the widget, takes the empty HTML and so shows only the still.
+        # An export, which cannot show the widget, takes the empty HTML and so shows only the snapshot.
         display(live | {"text/html": "<div></div>"}, metadata=metadata, raw=True)
-        if shown := self._still:
-            display(shown, raw=True, display_id=self._still_key)
-            self._shows_still = True
-            if self._still != shown:  # a drawing ended just then
-                update_display(self._still, raw=True, display_id=self._still_key)
+        if shown := self._snapshot:
+            display(shown, raw=True, display_id=self._snapshot_key)
+            self._shows_snapshot = True
+            if self._snapshot != shown:  # a drawing ended just then
+                update_display(self._snapshot, raw=True, display_id=self._snapshot_key)
+
+    def _tell_observers(self, old: Study | None, new: Study) -> None:
+        self.notify_change(traitlets.Bunch(name="study", old=old, new=new, owner=self, type="change"))
 
     def _draw(self, may_postpone: bool = True) -> dict[str, Any]:
         page = Page(self._state, may_postpone)
@@ -105,20 +112,22 @@ class Workbench(anywidget.AnyWidget):
         self._state.tables = page.tables
         if page.has_postponed:
             return {"html": html, "figures": page.figures, "still": None, "unfinished": True}
-        still = self._still_key and still_of(self._state.settings, self._panels, self._still_key)
-        return {"html": html, "figures": page.figures, "still": still and {"key": self._still_key, "data": still}}
+        still = self._snapshot_key and snapshot_of(self._state.settings, self._panels, self._snapshot_key)
+        return {"html": html, "figures": page.figures, "still": still and {"key": self._snapshot_key, "data": still}}
 
     def _publish(self, page: dict[str, Any] | str, serial: int) -> None:
         content = {"html": tag("p.wb-error", page, role="alert"), "figures": {}} if isinstance(page, str) else page
         # Settings that cannot be drawn must not replace the last that could, or a reload would be no way out.
         draft = {} if isinstance(page, str) else {"draft": self._draft()}
         self._page = json_text(content | draft | {"serial": serial})
-        if isinstance(page, dict) and page["still"] and page["still"]["data"] != self._still:
-            self._still = page["still"]["data"]
-            if self._shows_still:
-                update_display(self._still, raw=True, display_id=self._still_key)
+        if isinstance(page, dict) and page["still"] and page["still"]["data"] != self._snapshot:
+            self._snapshot = page["still"]["data"]
+            if self._shows_snapshot:
+                update_display(self._snapshot, raw=True, display_id=self._snapshot_key)
         if content.get("unfinished"):  # still in the worker's thread, so a newer action abandons this drawing too
             self._publish(self._draw(may_postpone=False), serial)
+        else:
+            self._current.tell_of_any_change()
 
     def _draft(self) -> dict[str, Any] | None:
         try:
@@ -173,7 +182,9 @@ def _with_content(name: str, file: str, content: bytes) -> tuple[str, list[Any]]
         return name, [content]
     if ACTIONS[name] is not open_file:
         return name, [content.decode()]
-    return (drafts.resume.__name__, [content]) if content.startswith(drafts.START) else (name, [Upload(file, content)])
+    return (
+        (drafts.open_draft.__name__, [content]) if content.startswith(drafts.START) else (name, [Upload(file, content)])
+    )
 
 
 def _is_run_unattended() -> bool:

@@ -13,6 +13,11 @@ from workbench.progress import Cancelled, watched_by
 
 _PROGRESS_AFTER = 0.4
 _PROGRESS_EVERY = 0.2
+_THREAD = "workbench worker"
+
+
+def in_a_worker() -> bool:
+    return threading.current_thread().name == _THREAD
 
 
 class Task(NamedTuple):
@@ -51,7 +56,7 @@ class Worker:
             if self._idle.is_set():
                 self._idle.clear()
                 self._next_report = monotonic() + _PROGRESS_AFTER
-                threading.Thread(target=self._run, daemon=True).start()
+                threading.Thread(target=self._run, name=_THREAD, daemon=True).start()
 
     def cancel(self, serial: int) -> None:
         """Drops what waits, and goes back to what is on the screen."""

@@ -1,10 +1,9 @@
 """Collects a report's sections and the sentences of its methods, one result at a time."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from workbench.analyses.traced import Traced
 from workbench.display.document import Document, Section
@@ -12,8 +11,9 @@ from workbench.display.result import Plottable, Result, drawer, kind_drawn_by
 from workbench.display.theme import Figure
 from workbench.errors import InputError
 from workbench.progress import checkpoint
+from workbench.report.figure_names import figure_name, parts_of
 from workbench.report.findings import Findings
-from workbench.report.methods import Step
+from workbench.report.methods import Account
 
 Shown = TypeVar("Shown", bound=Result)
 
@@ -22,7 +22,7 @@ class Binder:
     """An analysis that the data do not allow keeps its heading and gives the reason. Nothing is said twice."""
 
     def __init__(self, findings: Findings) -> None:
-        self.steps: list[Step] = []
+        self.steps: list[Account] = []
         self._sections: list[Section] = []
         self._said = set(findings.model.notes)
         self._drawn: list[Figure] = []
@@ -49,7 +49,8 @@ class Binder:
         """
         checkpoint(f"Writing the report: {title}{self._suffix}")
         try:
-            result = find().value
+            found = find()
+            result = found.value
             document = result.document()
         except InputError as error:
             reason = error.worded_for("reader")
@@ -58,14 +59,19 @@ class Binder:
                 Section(title, Document(reason if first == title else f"This cannot be given either; see {first}."))
             )
             return None
-        wanted = {kind_drawn_by(method): partial(method, result) for method in draw}
-        figures = self._figures(result, wanted) if isinstance(result, Plottable) else ()
+        figures = self._figures(found, list(map(kind_drawn_by, draw))) if isinstance(result, Plottable) else ()
         self.put(Section(title, document.without(self._said), figures))
         self._said.update(document.notes)
-        response = self._findings.response or next(iter(self._findings.model.spec.responses), "")
         if topic is not None:
-            self.steps.append(Step(topic, result.methods, response, by))
+            self.steps.append(Account(topic, result.methods, self._findings.response_name or "", by))
         return result
+
+    def join(self, title: str, documents: Sequence[Document]) -> None:
+        """Several under one heading, with nothing for the methods."""
+        opening = " ".join(filter(None, (document.opening for document in documents)))
+        tables = tuple(table for document in documents for table in document.tables)
+        notes = tuple(dict.fromkeys(note for document in documents for note in document.notes))
+        self.put(Section(title, Document(opening, tables, notes).without(self._said)))
 
     def put(self, section: Section) -> None:
         self._sections.append(replace(section, title=section.title + self._suffix))
@@ -90,14 +96,28 @@ class Binder:
         taken, self._sections = tuple(self._sections), []
         return taken
 
-    def _figures(self, result: Plottable, wanted: Mapping[str, Callable[[], Figure]]) -> tuple[Figure, ...]:
-        plan, figures = self._findings.plan, []
-        perhaps_edited = {kind: drawer(result, kind) for kind in result.kinds if plan.styles and kind not in wanted}
-        for kind, draw in {**wanted, **perhaps_edited}.items():
+    def _figures(self, found: Traced[Any], wanted: Sequence[str]) -> tuple[Figure, ...]:
+        findings, figures = self._findings, []
+        for kind, options in self._candidates(found, wanted):
             with suppress(InputError):  # such as residuals for a table of cells; the tables say what there is
-                plain = draw()
-                style = plan.style_of(plan.figure_name(self._findings.model.spec.responses, kind, plain))
-                if (kind in wanted or style.arguments()) and plain not in self._drawn:
+                plain = drawer(found.value, kind)(**options)
+                style = findings.plan.style_of(findings.style_name(found, kind, options, plain))
+                is_shown = style.arguments() or (kind in wanted and not options)
+                if is_shown and plain not in self._drawn:
                     self._drawn.append(plain)
                     figures.append(style.applied_to(plain))
         return tuple(figures)
+
+    def _candidates(self, found: Traced[Any], wanted: Sequence[str]) -> Iterator[tuple[str, dict[str, Any]]]:
+        """Each kind of plot with the options that an edited one was drawn with, and then with none."""
+        styles, response = sorted(dict(self._findings.plan.styles)), self._findings.response_name
+        edited = [(name, parts) for name in styles if (parts := parts_of(name))]
+        for kind in dict.fromkeys([*wanted, *(found.value.kinds if styles else ())]):
+            own = [
+                parts["options"]
+                for name, parts in edited
+                if name == figure_name(found, response, kind, parts["options"])
+            ]
+            yield from ((kind, options) for options in own)
+            if kind in wanted or len(edited) < len(styles):
+                yield kind, {}

@@ -10,7 +10,7 @@ from workbench.analyses.checks.checks import USUAL_PLOTS, ChecksRequest
 from workbench.analyses.describe.describe import DescribeRequest, Description
 from workbench.analyses.fits.fit import Fit, FitRequest
 from workbench.analyses.fits.polynomial import PolynomialRequest
-from workbench.analyses.means.means import ContrastRequest, Means, MeansRequest, PairsRequest
+from workbench.analyses.means.means import Means, MeansRequest, PairsRequest
 from workbench.analyses.means.pairs import Comparisons
 from workbench.analyses.means.slopes import Slopes, SlopesRequest
 from workbench.analyses.multivariate.canonical import Canonical, CanonicalRequest
@@ -33,6 +33,7 @@ from workbench.report.design_words import design_in_words, rows_in_words
 from workbench.report.findings import Findings
 from workbench.report.front_page import front_page, limits_in_words
 from workbench.report.methods import methods_paragraph
+from workbench.report.open_folds import add_open_folds
 from workbench.report.parts import Chapter, Front, Headline, Report
 from workbench.report.written_tests import written_tests
 
@@ -54,8 +55,8 @@ _PLOTS_OF_DATA: dict[str, Callable[[Description], Figure]] = {
 
 def report_of(findings: Findings) -> Report:
     model, binder = findings.model, Binder(findings)
-    responses, design = model.spec.responses, design_in_words(model)
-    first = findings.response or next(iter(responses), None)
+    responses, design = model.spec.responses, design_in_words(model, findings.plan.design)
+    first = findings.response_name
     ordered = sorted(responses, key=lambda name: name != first)
     shown, several = ordered[:_MOST_RESPONSES], len(responses) > 1
     front, chapters, appendices = (
@@ -65,7 +66,7 @@ def report_of(findings: Findings) -> Report:
     )
     for response in shown:
         own, suffix = (
-            replace(findings, plan=replace(findings.plan, response=response)),
+            replace(findings, chosen=replace(findings.chosen, response=response)),
             f": {response}" if several else "",
         )
         binder.turn_to(own, suffix)
@@ -77,6 +78,8 @@ def report_of(findings: Findings) -> Report:
             page = _results(binder, own, "")
         chapters.append(Chapter(f"Results for {response}" if several else "Results", binder.take(), page, suffix))
         _other_views(binder, own, with_plots=response == first)
+        if response == first:
+            add_open_folds(binder, own)
         appendices.append(Chapter(f"Appendix for {response}" if several else "Appendix", binder.take(), None, suffix))
     binder.turn_to(findings)
     if several and not model.spec.has_units:
@@ -117,7 +120,7 @@ def _results(binder: Binder, findings: Findings, design: str, doubts: tuple[Note
     sources = [binder.last, *_means(binder, findings)]
     _follow_ups(binder, findings)
     if findings.model.observations.rows is not None:
-        binder.add("Checks", lambda: findings.after(findings.as_tested(), ChecksRequest), USUAL_PLOTS, "checks")
+        binder.add("Checks", lambda: findings.of(ChecksRequest), USUAL_PLOTS, "checks")
     level = percent(findings.model.spec.confidence)
     return front_page(headline, design, _descriptives(binder, findings), sources, level, taken)
 
@@ -129,13 +132,12 @@ def _verdict(binder: Binder, findings: Findings) -> Headline:
     binder.last = replace(section, document=replace(section.document, opening=""))
     if verdict is None:
         return Headline(section.document.opening)
-    details = " ".join(filter(None, [verdict.details, findings.as_tested_in_words()]))
-    return Headline(verdict.answer, details, verdict.cautions)
+    return Headline(verdict.answer, verdict.details, verdict.cautions)
 
 
 def _descriptives(binder: Binder, findings: Findings) -> Figure | None:
     """Gives the most telling plot of the data, for the front page."""
-    find = partial(findings.after, findings.as_tested(), DescribeRequest)
+    find = partial(findings.of, DescribeRequest)
     try:
         kinds = find().value.suited_kinds
     except InputError:
@@ -151,8 +153,10 @@ def _means(binder: Binder, findings: Findings) -> list[Section]:
     """The means that were chosen, and those of each small fixed factor. Gives the sections for the front page."""
     chosen, variables = findings.means_by, findings.model.variables
     leading = _means_and_pairs(binder, findings, is_chosen=True) if chosen else []
-    if len(chosen) > 1:
-        binder.add("Simple effects", lambda: findings.means().ask(Means.simple_effects, chosen[0]))
+    for name in chosen if len(chosen) > 1 else ():
+        if name == chosen[0] or "simple" in findings.opened:
+            title = "Simple effects" if name == chosen[0] else f"Simple effects of {name}"
+            binder.add(title, partial(findings.simple_effects, name))
     adjust = findings.plan[PairsRequest].adjust
     uncontrolled = PairsRequest("tukey" if adjust == "dunnett" else adjust)
     for by in (*_interacting_pairs(findings), *_small_fixed_factors(findings)):
@@ -201,15 +205,20 @@ def _with_effect_sizes_apart(comparisons: Table, level: str) -> tuple[Table, Tab
 
 def _follow_ups(binder: Binder, findings: Findings) -> None:
     plan, model = findings.plan, findings.model
-    if findings.means_by and (plan[SlopesRequest].covariate or any(term.is_slope for term in model.terms)):
+    is_asked_for = plan[SlopesRequest].covariate or ("slopes" in findings.opened and model.spec.covariates)
+    if findings.means_by and (is_asked_for or any(term.is_slope for term in model.terms)):
         binder.add("Slopes", findings.slopes, [Slopes.draw_slopes])
         binder.add("Comparisons of slopes", findings.slope_pairs, topic="slopes")
-    if plan[ContrastRequest].weights:
-        binder.add("Contrasts", lambda: findings.after(findings.means(), ContrastRequest))
-    if (effect := plan[HypothesisRequest].effect) in model.variables.labels(model.effects):
+    for own in plan.contrasts:
+        if own.weights:
+            binder.add(
+                f"Contrasts of {listing(own.by)}" if plan.contrasts[1:] else "Contrasts",
+                partial(findings.contrasts, own),
+            )
+    if (effect := plan[HypothesisRequest].effect) in model.variables.labels(model.tested.effects):
         binder.add("What is tested", lambda: findings.anova().then(plan[HypothesisRequest]), [CellWeights.draw_weights])
         binder.add("Components", lambda: findings.anova().ask(Anova.components, effect))
-    if plan[FitRequest] != FitRequest():
+    if plan[FitRequest] != FitRequest() or "coefficients" in findings.opened:
         binder.add("Coefficients of the whole model", findings.fit)
     if plan[PolynomialRequest].variable:
         binder.add("Polynomial", lambda: findings.of(PolynomialRequest))

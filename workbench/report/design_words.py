@@ -5,18 +5,17 @@ from collections.abc import Iterable
 from workbench.binding.groupings import grouping_of
 from workbench.binding.linear_model import LinearModel
 from workbench.display.axis_labels import with_unit
-from workbench.guess.design import design_of
-from workbench.guess.proposal import TableSurvey
+from workbench.guess.design import AnsweredDesign, Design
 from workbench.model.roles import unit_in_words
 from workbench.prose import agree, counted, listing
 
 _MOST_LEVELS_NAMED, _MOST_LETTERS_OF_LEVELS, _MOST_FACTORS_WITH_LEVELS = 6, 50, 4
 
 
-def design_in_words(model: LinearModel) -> str:
-    """It says only what the model and the table show, and so never that anything was randomised."""
+def design_in_words(model: LinearModel, answered: AnsweredDesign | None) -> str:
+    """It names a design only if the user chose it, and never says that anything was randomised."""
     spec = model.spec
-    sentences = [_layout(model)]
+    sentences = [_layout(model, answered)]
     if spec.covariates:
         named = listing(with_unit(name, model.data) for name in spec.covariates)
         sentences.append(f"The {agree(len(spec.covariates), 'covariate was', 'covariates were')} {named}.")
@@ -30,11 +29,11 @@ def rows_in_words(model: LinearModel) -> str:
     return f"n = {model.rows_used:,} observations{incomplete}"
 
 
-def _layout(model: LinearModel) -> str:
+def _layout(model: LinearModel, answered: AnsweredDesign | None) -> str:
     spec = model.spec
     if spec.subject:
         sentences = [_repeated(model, spec.subject)]
-    elif spec.units and (plots := _of_plots(model)):
+    elif answered and (plots := _of_plots(model, answered.design)):
         sentences = [plots]
     elif spec.factors:
         sentences = [f"The {agree(len(spec.factors), 'factor was', 'factors were')} {_factors(model, spec.factors)}."]
@@ -48,8 +47,7 @@ def _layout(model: LinearModel) -> str:
     return " ".join(sentences)
 
 
-def _of_plots(model: LinearModel) -> str:
-    design = design_of(model.spec, TableSurvey(model.data).named)
+def _of_plots(model: LinearModel, design: Design) -> str:
     whole, second = _factors(model, design.whole), _factors(model, design.second)
     rest = _factors(model, [name for name in model.spec.factors if name not in design.whole + design.second])
     if design.kind == "split":

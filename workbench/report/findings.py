@@ -5,8 +5,9 @@ from typing import Any, TypeVar, cast
 
 from workbench.analyses.cells.layout import Layout, LayoutRequest
 from workbench.analyses.fits.fit import Fit, FitRequest
+from workbench.analyses.means.contrasts import Contrasts
 from workbench.analyses.means.interactions import clear_interactions
-from workbench.analyses.means.means import Means, MeansRequest, PairsRequest
+from workbench.analyses.means.means import ContrastRequest, Means, MeansRequest, PairsRequest
 from workbench.analyses.means.pairs import Comparisons
 from workbench.analyses.means.slopes import Slopes, SlopesRequest
 from workbench.analyses.multivariate.battery import Reduction
@@ -28,9 +29,14 @@ from workbench.analyses.tabulated import Tabulated
 from workbench.analyses.traced import Traced
 from workbench.analyses.verdict.verdict import Verdict, VerdictRequest
 from workbench.binding.linear_model import LinearModel
-from workbench.data.literals import call
+from workbench.display.theme import Figure
 from workbench.errors import InputError
-from workbench.prose import agree, listing
+from workbench.frozen import lazy
+from workbench.model.applicable import Sieve
+from workbench.notes import SetAside
+from workbench.report.applicable_plan import applicable_plan
+from workbench.report.figure_names import figure_name, name_by_words
+from workbench.report.own_contrasts import OwnContrasts
 from workbench.report.plan import Plan
 
 Subject = TypeVar("Subject")
@@ -42,19 +48,46 @@ class Findings:
     """`of` serves any analysis. The other methods are for those whose requests lean on another's."""
 
     root: Traced[LinearModel]
-    plan: Plan
+    chosen: Plan = Plan()
+    opened: tuple[str, ...] = ()
+    """The folds that are open in the panels, whose contents a report takes up."""
 
     @property
     def model(self) -> LinearModel:
         return self.root.value
 
     @property
+    def plan(self) -> Plan:
+        """The part of what was chosen that applies to this model."""
+        return self._sifted[0]
+
+    @property
+    def set_aside(self) -> tuple[SetAside, ...]:
+        """The rest of it."""
+        return self._sifted[1]
+
+    @lazy
+    def _sifted(self) -> tuple[Plan, tuple[SetAside, ...]]:
+        sieve = Sieve()
+        return applicable_plan(self.chosen, self.model, sieve), tuple(dict.fromkeys(sieve.set_aside))
+
+    @property
     def response(self) -> str | None:
         """None for the first."""
         return self.plan.response if self.plan.response in self.model.spec.responses[1:] else None
 
+    @property
+    def response_name(self) -> str | None:
+        return self.response or next(iter(self.model.spec.responses), None)
+
     def asking(self, *requests: Request[Any, Any]) -> "Findings":
-        return replace(self, plan=self.plan.asking(*requests))
+        """With these in place of the requests in force. Comparisons bring their own control, or have none."""
+        return replace(self, chosen=replace(self.plan, control=None).asking(*requests))
+
+    def style_name(self, of: Traced[Any], kind: str, options: dict[str, Any], plain: Figure) -> str:
+        """The name under which the edits to this figure are kept."""
+        by_words = name_by_words(self.response_name, kind, plain)
+        return by_words if by_words in dict(self.plan.styles) else figure_name(of, self.response_name, kind, options)
 
     def of(self, kind: type[Request[LinearModel, Outcome]]) -> Traced[Outcome]:
         return self.after(self.root, kind)
@@ -67,13 +100,12 @@ class Findings:
         return self.of(LayoutRequest)
 
     def verdict(self) -> Traced[Verdict]:
-        """With the table's error, so that the two differ only in their rules."""
-        return self._put(self.as_tested(), VerdictRequest())
+        return self.of(VerdictRequest)
 
     @property
     def has_verdict(self) -> bool:
         """Whether it has been worked out, or refused, already."""
-        return (*self.as_tested().key, VerdictRequest(response=self.response)) in self.root.memory
+        return (VerdictRequest(response=self.response),) in self.root.memory
 
     def ranking(self) -> Traced[Ranking]:
         return self.of(RankRequest)
@@ -92,36 +124,11 @@ class Findings:
     def anova(self) -> Traced[Anova]:
         return self.of(AnovaRequest)
 
-    def as_tested(self, pooled: bool = True) -> Traced[LinearModel]:
-        """The study with the table's error model and pooled terms, so that all else agrees with that table."""
-        table, model = self.plan[AnovaRequest].suited_to(self.model), self.model
-        errors = {"convention": table.convention, "robust": table.robust}
-        changes: dict[str, Any] = {name: value for name, value in errors.items() if value is not None}
-        if table.pool and pooled:
-            changes |= {"order": model.order, **model.selection.edits_for(drop=model.selection.named(table.pool))}
-        if not changes:
-            return self.root
-        return self.root.part(call("replace", **changes), lambda model: model.replaced(**changes))
-
-    def as_tested_in_words(self) -> str:
-        """What the verdict has taken over from the table; empty if nothing."""
-        table = self.plan[AnovaRequest].suited_to(self.model)
-        clauses = []
-        if table.pool:
-            clauses.append(f"{listing(table.pool, most=4)} {agree(len(table.pool), 'is', 'are')} pooled with the error")
-        if table.robust is False:
-            clauses.append("variances are taken to be equal")
-        if table.convention is not None:
-            clauses.append(f"the convention is {table.convention}")
-        return f"As chosen for the table, {', and '.join(clauses)}." if clauses else ""
-
     def types(self) -> Traced[TypeComparison]:
-        return self.after(self.as_tested(), TypesRequest)
+        return self.of(TypesRequest)
 
     def fit(self) -> Traced[Fit]:
-        pool = self.plan[AnovaRequest].suited_to(self.model).pool
-        effects = tuple(label for label in self.model.tested.term_labels if label not in pool) if pool else None
-        return self._put(self.root, replace(self.plan[FitRequest], effects=effects))
+        return self.of(FitRequest)
 
     @property
     def means_by(self) -> tuple[str, ...]:
@@ -139,7 +146,7 @@ class Findings:
         if not found:
             fixed = [name for name in spec.factors if name not in spec.random]
             return (*fixed, *spec.factors, *spec.blocks)[:1]
-        model = self.as_tested().value.tested
+        model = self.model.tested
         for factor in map(variables.factor_named, found):
             for term in clear_interactions(model, model.target(self.response), [factor]):
                 if not term.exponents:
@@ -147,7 +154,17 @@ class Findings:
         return (found[0],)
 
     def means(self) -> Traced[Means]:
-        return self._put(self.as_tested(), replace(self.plan[MeansRequest], by=self.means_by))
+        return self.means_of(self.means_by)
+
+    def means_of(self, by: tuple[str, ...]) -> Traced[Means]:
+        return self._put(self.root, replace(self.plan[MeansRequest], by=by))
+
+    def contrasts(self, own: OwnContrasts) -> Traced[Contrasts]:
+        """Of their own factors, whatever means are on show."""
+        return self.means_of(own.by).then(ContrastRequest(own.weights))
+
+    def simple_effects(self, of: str) -> Traced[Tabulated]:
+        return self.means().ask(Means.simple_effects, of)
 
     def pairs(self) -> Traced[Comparisons]:
         return self.after(self.means(), PairsRequest)
@@ -167,16 +184,15 @@ class Findings:
 
     def slopes(self) -> Traced[Slopes]:
         """By the factors of the means."""
-        return self._put(self.as_tested(), replace(self.plan[SlopesRequest], by=self.means_by))
+        return self._put(self.root, replace(self.plan[SlopesRequest], by=self.means_by))
 
     def slope_pairs(self) -> Traced[Comparisons]:
         adjust = self.plan[PairsRequest].adjust
         return self.slopes().ask(Slopes.pairs, "tukey" if adjust in ("games-howell", "dunnett") else adjust)
 
     def manova(self) -> Traced[Manova]:
-        manova = self.after(self.as_tested(pooled=False), ManovaRequest)
-        is_reduced = self.plan[BeyondRequest].effect in self.model.tested.term_labels
-        return self.after(manova, BeyondRequest) if is_reduced else manova
+        manova = self.of(ManovaRequest)
+        return self.after(manova, BeyondRequest) if self.plan[BeyondRequest].effect else manova
 
     def multivariate_effect(self) -> str:
         """The row that the discriminant analysis is about, which the other follow-ups of a MANOVA share."""

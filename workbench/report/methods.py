@@ -15,7 +15,7 @@ TOPICS = ("layout", "scale", "table", "verdict", "comparisons", "slopes", "check
 _MOST_TERMS_NAMED = 5
 
 
-class Step(NamedTuple):
+class Account(NamedTuple):
     """What one result says of itself."""
 
     topic: str
@@ -25,7 +25,7 @@ class Step(NamedTuple):
     """The factors whose means were compared."""
 
 
-def methods_paragraph(model: LinearModel, design: str, steps: Iterable[Step]) -> str:
+def methods_paragraph(model: LinearModel, design: str, steps: Iterable[Account]) -> str:
     """The design, the data and the model, and then each topic once."""
     responses = listing((_measured(model, target) for target in range(len(model.spec.responses))), most=12)
     how = "" if model.spec.has_units else "by least squares "
@@ -64,7 +64,7 @@ def _measured(model: LinearModel, target: int) -> str:
     return with_unit(scale[1] if scale else model.target_name(target), model.data)
 
 
-def _scales(model: LinearModel, steps: list[Step]) -> Iterator[str]:
+def _scales(model: LinearModel, steps: list[Account]) -> Iterator[str]:
     """The means tell of a transformation. A study without means must still name it."""
     of_means = {step.response: step.sentences for step in steps}
     for target, response in enumerate(model.spec.responses):
@@ -72,7 +72,7 @@ def _scales(model: LinearModel, steps: list[Step]) -> Iterator[str]:
             yield of_means.get(response, f"{scale[1]} was analysed as its {scale[0].described}.")
 
 
-def _told_apart(steps: list[Step]) -> list[str]:
+def _told_apart(steps: list[Account]) -> list[str]:
     """Where one thing was done in several ways, each says what it was done to, or they would contradict each other."""
     ways = {each.sentences: [step for step in steps if step.sentences == each.sentences] for each in steps}
     if len(ways) < 2:

@@ -23,14 +23,19 @@ def restored(kind: type[T], stored: Any) -> T:
     values: dict[str, Any] = {}
     hints = get_type_hints(kind)
     for field in fields(kind):  # type: ignore[arg-type]
-        if not isinstance(stored, Mapping) or field.name not in stored:
-            continue
-        hint, value = hints[field.name], freeze(stored[field.name])
-        if isinstance(hint, type) and is_dataclass(hint):
-            values[field.name] = restored(hint, value)
-        elif _is_a(hint, value):
-            values[field.name] = value
+        if isinstance(stored, Mapping) and field.name in stored:
+            value = _with_records(hints[field.name], freeze(stored[field.name]))
+            if _is_a(hints[field.name], value):
+                values[field.name] = value
     return kind(**values)
+
+
+def _with_records(hint: Any, value: Any) -> Any:
+    """A dict becomes the dataclass that the hint asks for: alone, in place of None, or in a tuple."""
+    records = [part for part in (hint, *get_args(hint)) if isinstance(part, type) and is_dataclass(part)]
+    if records and get_origin(hint) is tuple and isinstance(value, tuple):
+        return tuple(restored(records[0], item) for item in value)
+    return restored(records[0], value) if records and isinstance(value, Mapping) else value
 
 
 def _is_a(hint: Any, value: Any) -> bool:

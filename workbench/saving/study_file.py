@@ -5,6 +5,7 @@ from the last version to `_MIGRATIONS`.
 """
 
 import json
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -16,11 +17,14 @@ from workbench.errors import InputError
 from workbench.model.cell_columns import CellColumns
 from workbench.model.spec import Spec
 from workbench.saving.version_1 import to_version_2
+from workbench.saving.version_2 import to_version_3
 from workbench.version import __version__
 
 FORMAT = "workbench-study"
-VERSION = 2
-_MIGRATIONS = {1: to_version_2}
+VERSION = 3
+_MIGRATIONS = {1: to_version_2, 2: to_version_3}
+_BESIDE_THE_GUESS = {"alpha", "robust", "convention", "covariance", "denominator", "pooled", "levels", "coded"}
+"""The arguments of a study that settle none of a guess's doubts."""
 _DAMAGED = "This is not a saved study, or the file is damaged; open another copy, or read the data again."
 
 
@@ -30,20 +34,34 @@ class Saved:
     spec: Spec
     cell_columns: CellColumns | None = None
     choices: dict[str, Any] = field(default_factory=dict)
-    """What was chosen in the panels, as plain JSON values: the plan, the view, and where the table came from."""
+    """What was chosen in the panels, as plain JSON values: the plan, the view, the steps and the table's name."""
     source: pd.DataFrame | None = None
     """The table before the panels stacked, filtered or transformed it."""
 
+    def for_model(self, data: pd.DataFrame, spec: Spec, changed: Collection[str]) -> "Saved":
+        """With the choices that still apply after these arguments of the study were changed in Python."""
+        outdated = {"chosen"}
+        if not set(changed) <= _BESIDE_THE_GUESS:
+            outdated.add("guess")
+        if "data" in changed:
+            outdated |= {"steps", "entry", "name"}
+        choices = {name: value for name, value in self.choices.items() if name not in outdated}
+        return Saved(data, spec, self.cell_columns, choices, None if "data" in changed else self.source)
 
-def serialise(saved: Saved) -> bytes:
-    model = saved.spec.arguments()
+
+def model_as_json(spec: Spec) -> dict[str, Any]:
+    model = spec.arguments()
     if "levels" in model:
         model["levels"] = {name: list(map(level_label, levels)) for name, levels in model["levels"].items()}
+    return model
+
+
+def serialise(saved: Saved) -> bytes:
     content = {
         "format": FORMAT,
         "version": VERSION,
         "written_by": __version__,
-        "model": model,
+        "model": model_as_json(saved.spec),
         "cell_columns": saved.cell_columns and asdict(saved.cell_columns),
         "choices": saved.choices,
         "data": table_to_json(saved.data),

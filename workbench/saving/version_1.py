@@ -9,11 +9,14 @@ from typing import Any
 from workbench.errors import InputError
 from workbench.model.weight_syntax import parse_codings, parse_groups, parse_weights
 from workbench.notes import Note, Remedy
+from workbench.saving.restoring import as_json
 
 # Version 1 is closed, so its English can be read here, and nowhere else.
 _ADVICE = re.compile(
     r"(?P<text>.*); (?P<before>[^;]*?)(?:`(?P<name>\w+)`|(?P<set>\w+)=(?P<value>True|False|'.'))(?P<after>[^;]*)\."
 )
+_BETWEEN_WEIGHTS = re.compile(r",(?=[^:\n]*$)", re.MULTILINE)
+"""In version 1 a comma among weights was never a decimal mark."""
 _EXCLUSIONS = ("Only rows where ", "Treated as empty: ")
 
 
@@ -32,8 +35,9 @@ def _requests(old: dict[str, Any]) -> dict[str, Any]:
         return {new: old[name] for new, name in names.items() if old.get(name) is not None}
 
     def parsed(parse: Callable[[str], Any], name: str) -> Any:
+        text = str(old.get(name, ""))
         with suppress(InputError):  # text that was left half typed stays in its box
-            return parse(str(old.get(name, "")))
+            return as_json(parse(text if parse is parse_groups else _BETWEEN_WEIGHTS.sub(" ", text)))
         return {}
 
     rotation = taken("rotation") | {"groups": parsed(parse_groups, "groups")}

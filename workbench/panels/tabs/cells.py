@@ -8,8 +8,8 @@ from workbench.display.document import Table
 from workbench.display.markup import Html, join, tag
 from workbench.panels.actions import toggled
 from workbench.panels.cell_map import before_emptying, cell_map, empty_cell, map_axes
+from workbench.panels.commands import any_use_of, click, takes
 from workbench.panels.controls import as_written, controls, hint, row
-from workbench.panels.does import any_use_of, click, takes
 from workbench.panels.page import Page
 from workbench.panels.state import State, action
 from workbench.panels.view import MapView
@@ -21,7 +21,7 @@ NO_FACTORS = "This model has no factors, so it has no cells. Give a column the r
 
 @action
 def restore_cells(state: State) -> None:
-    state.commit(state.settings.with_preparation(replace(state.recipe.preparation, emptied=())))
+    state.commit(replace(state.settings, recipe=state.recipe.before_emptying))
 
 
 @action
@@ -107,7 +107,7 @@ def _controls(page: Page, findings: Findings) -> Html:
             page.select("Across", as_written(names), names[factors.index(across)], takes(set_map_across)),
         ],
         bool(whole.spec.responses) and page.checkbox("Show means", page.view.map.means, takes(show_map_means)),
-        bool(page.recipe.preparation.emptied) and page.button("Restore all cells", click(restore_cells)),
+        page.recipe.before_emptying is not page.recipe and page.button("Restore all cells", click(restore_cells)),
     )
 
 

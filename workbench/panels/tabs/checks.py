@@ -21,9 +21,9 @@ def results(page: Page) -> Html:
 
 
 def _content(page: Page, findings: Findings) -> Html:
-    traced = findings.after(findings.as_tested(), ChecksRequest)
+    traced = findings.of(ChecksRequest)
     page.code.append(traced.code)
-    document = traced.value.document().without(findings.as_tested().value.notes)
+    document = traced.value.document().without(findings.model.tested.notes)
     warnings = [note for note in document.notes if note.weight == "warning"]
     # A gross outlier stands above every tab already.
     advice = [tag("li.wb-warning", page.note(note)) for note in warnings if note.kind != "outlier"]

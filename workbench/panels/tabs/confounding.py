@@ -15,8 +15,8 @@ from workbench.layout.structure import Structure
 from workbench.model.terms import INTERCEPT, NO_LEVEL
 from workbench.panels.actions import toggled
 from workbench.panels.cell_map import cell_map
+from workbench.panels.commands import click, takes
 from workbench.panels.controls import controls, hint, row
-from workbench.panels.does import click, takes
 from workbench.panels.page import Page
 from workbench.panels.state import State, action, refusing
 from workbench.prose import agree, counted, listing
@@ -45,7 +45,9 @@ def set_confounded_set(state: State, choice: SetChoice) -> None:
 @action
 def leave_out(state: State, label: str) -> None:
     structure = state.recipe.model.structure
-    left_out = structure.variables.labels(structure.left_out_by(state.plan[RankRequest].confounded_set))
+    left_out = structure.variables.labels(
+        structure.left_out_by(state.settings.findings().plan[RankRequest].confounded_set)
+    )
     labels = toggled(tuple(left_out), label)
     with refusing():
         structure.left_out_by(labels)

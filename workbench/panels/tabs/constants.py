@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from workbench.binding.applicable_terms import effect_of_constant
 from workbench.binding.linear_model import LinearModel
 from workbench.display.document import Table
 from workbench.display.markup import Html, join, tag
@@ -11,8 +12,8 @@ from workbench.layout.constants import count_candidates
 from workbench.layout.marks import CIRCLE, MEANINGS, mark_cells
 from workbench.model.labels import resolve
 from workbench.model.terms import Constant, Effect
+from workbench.panels.commands import any_use_of, click, takes
 from workbench.panels.controls import as_written, controls, hint, row, term
-from workbench.panels.does import any_use_of, click, takes
 from workbench.panels.grid import cell_grid
 from workbench.panels.page import Page
 from workbench.panels.state import Refused, State, action, refusing
@@ -43,23 +44,22 @@ def move_constant(state: State, label: str) -> None:
         )
 
     def edited(labels: tuple[str, ...], constants: set[Constant]) -> tuple[str, ...]:
-        others = [
-            each for each in labels if getattr(resolve(each, model.variables)[0], "effect", None) != constant.effect
-        ]
+        others = [each for each in labels if effect_of_constant(each, model.variables) != constant.effect]
         return (*others, *model.variables.labels(sorted(constants)))
 
-    add, drop = edited(model.spec.add, fitted - set(automatic)), edited(model.spec.drop, set(automatic) - fitted)
-    state.commit_if_it_builds(state.settings.with_spec(replace(state.recipe.spec, add=add, drop=drop)), Refused)
+    chosen = state.recipe.chosen
+    add, drop = edited(chosen.add, fitted - set(automatic)), edited(chosen.drop, set(automatic) - fitted)
+    state.require_model(Refused, add=add, drop=drop)
 
 
 @action
 def automatic_constants(state: State) -> None:
-    model = state.recipe.model
+    chosen, variables = state.recipe.chosen, state.recipe.model.variables
     add, drop = (
-        tuple(each for each in labels if isinstance(resolve(each, model.variables)[0], Effect))
-        for labels in (model.spec.add, model.spec.drop)
+        tuple(each for each in labels if effect_of_constant(each, variables) is None)
+        for labels in (chosen.add, chosen.drop)
     )
-    state.commit(state.settings.with_spec(replace(state.recipe.spec, add=add, drop=drop)))
+    state.change_model(add=add, drop=drop)
 
 
 @action

@@ -7,17 +7,18 @@ import pandas as pd
 from workbench.data.levels import level_label
 from workbench.data.origin import notes_of, row_numbers_of
 from workbench.display.markup import Html, join, tag
-from workbench.errors import InputError
+from workbench.panels.commands import takes
 from workbench.panels.controls import controls, hint, or_else
-from workbench.panels.does import takes
-from workbench.panels.opening import paste, read_as
+from workbench.panels.opening import NO_FILE, paste, reread_as
 from workbench.panels.page import Page
 from workbench.panels.tabs import reading, roles, rows, terms, typing_in
 from workbench.prose import counted
+from workbench.samples import SAMPLES
 
 _ROWS_PREVIEWED = 50
 _COLUMNS_PREVIEWED = 60
 _MOST_DIGITS_WRITTEN = 10
+_MOST_LETTERS_EDITED = 2_000_000
 
 
 def draw(page: Page) -> Html:
@@ -45,10 +46,13 @@ def _paste_box(page: Page) -> Html:
     upload = page.recipe.source and page.recipe.source.upload
     text = upload.content if upload and isinstance(upload.content, str) else ""
     placeholder = "Copy the cells in your spreadsheet, column names included, and paste them here."
+    is_too_long = len(text) > _MOST_LETTERS_EDITED  # a part of it must never stand in for the whole
+    if is_too_long:
+        placeholder = "The table that was pasted is too long to edit here. Paste another to take its place."
     return controls(
         page.text(
             "Pasted table",
-            text[:200_000],
+            "" if is_too_long else text,
             takes(paste),
             True,
             5,
@@ -73,10 +77,7 @@ def _previewed(value: Any) -> str:
 def _preview(page: Page) -> Html:
     source = page.recipe.source
     assert source is not None
-    try:
-        data = page.recipe.prepared[0]
-    except InputError:
-        data = source.data
+    data = page.recipe.prepared.data
     sheets, upload = source.data.attrs.get("sheets", ()), source.upload
     sheet = (
         upload
@@ -85,7 +86,7 @@ def _preview(page: Page) -> Html:
             "Sheet",
             or_else("the first with a table", sheets),
             upload.options.sheet,
-            takes(read_as, "sheet"),
+            takes(reread_as, "sheet"),
         )
     )
     shown = data.iloc[:_ROWS_PREVIEWED, :_COLUMNS_PREVIEWED]
@@ -110,7 +111,9 @@ def _preview(page: Page) -> Html:
         len(data) > len(shown) and hint(f"The first {len(shown)} rows are shown."),
         page.notes(notes_of(data), fold=False),
         page.attempt(lambda: page.notes(page.recipe.model.notes), quiet=True),
-        upload
-        and not page.state.unread
-        and page.fold("reading", "Change how the file is read", lambda: reading.options(page, upload)),
+        not (page.state.unread or source.entry or source.name in SAMPLES)
+        and (upload or "file_rows" in source.data.attrs)
+        and page.fold(
+            "reading", "Change how the file is read", lambda: reading.options(page, upload) if upload else hint(NO_FILE)
+        ),
     )

@@ -7,8 +7,8 @@ from workbench.analyses.traced import Drawing, Traced
 from workbench.display.markup import Html, join, tag
 from workbench.panels import picking
 from workbench.panels.actions import toggled
+from workbench.panels.commands import takes
 from workbench.panels.controls import controls, hint
-from workbench.panels.does import takes
 from workbench.panels.page import Page
 from workbench.panels.state import State, action
 from workbench.report.findings import Findings
@@ -51,7 +51,7 @@ def details(page: Page) -> Any:
 
 
 def _described(findings: Findings) -> Traced[Description]:
-    return findings.after(findings.as_tested(), DescribeRequest)
+    return findings.of(DescribeRequest)
 
 
 def _drawings(findings: Findings) -> list[Drawing]:

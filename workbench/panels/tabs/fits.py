@@ -4,21 +4,20 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal
 
-from workbench.analyses.fits.fit import Fit, FitRequest
+from workbench.analyses.fits.fit import FitRequest
 from workbench.analyses.fits.polynomial import PolynomialRequest
-from workbench.analyses.traced import Traced
 from workbench.data.conversion import is_numeric
-from workbench.display.document import Table
 from workbench.display.markup import Html, join, tag
 from workbench.model.codings import MEANINGS, CodingName
 from workbench.model.weight_syntax import parse_codings, require_even_columns
+from workbench.panels.commands import takes
 from workbench.panels.controls import controls, hint, or_else
-from workbench.panels.does import takes
 from workbench.panels.page import Page
 from workbench.panels.state import State, action
 from workbench.panels.tabs import checks
 from workbench.panels.tabs.matrices import fit_fold, polynomial_fold
 from workbench.report.findings import Findings
+from workbench.report.open_folds import empty_cells, lists_empty_cells
 
 _CODINGS: dict[CodingName | Literal["custom"], str] = {
     "last": "last level",
@@ -29,7 +28,6 @@ _CODINGS: dict[CodingName | Literal["custom"], str] = {
     "custom": "custom",
 }
 _CHECKS = "Checks: equal variances, normality, equal slopes, influential rows"
-_MOST_EMPTY_CELLS = 2_000
 _LONGEST_EQUATION = 2_000
 
 
@@ -41,7 +39,7 @@ def set_coding(state: State, coding: CodingName | Literal["custom"]) -> None:
 @action
 def type_codings(state: State, text: str) -> None:
     require_even_columns(text)
-    state.ask(FitRequest(coding=parse_codings(text)))
+    state.ask_as_typed("coding", FitRequest(coding=parse_codings(text)))
     state.look(replace(state.view, boxes=replace(state.view.boxes, custom_coding=text)))
 
 
@@ -72,11 +70,11 @@ def _coefficients(page: Page) -> Html:
         return join(
             page.document(fit),
             tag("p", tag("code", fit.value.equation[:_LONGEST_EQUATION])),
-            0 < findings.model.structure.n_empty <= _MOST_EMPTY_CELLS and page.attempt(lambda: _empty_cells(page, fit)),
+            lists_empty_cells(findings.model) and page.attempt(lambda: page.document(empty_cells(fit))),
             fit_fold(page, fit),
         )
 
-    coding = page.plan[FitRequest].coding
+    coding = page.state.plan[FitRequest].coding  # its box stays, to be mended, while it is set aside
     name = "custom" if isinstance(coding, Mapping) else coding
     example = "A line for each factor, with a semicolon after each column of its matrix. Such as  A: 1 -1 0; 1 1 -2"
     typed = page.view.boxes.custom_coding
@@ -88,14 +86,6 @@ def _coefficients(page: Page) -> Html:
         and controls(page.text("Matrices", typed, takes(type_codings), rows=2, cols=80, placeholder=example)),
         page.result(content, "fit"),
     )
-
-
-def _empty_cells(page: Page, fit: Traced[Fit]) -> Html:
-    page.code.append(f"{fit.code}.missing_cells")
-    legend = "Blank where the model cannot estimate the cell. Pooling or dropping interactions may allow it."
-    frame = fit.value.missing_cells
-    factors = frozenset(frame.columns) - {"estimate", "se", "lower", "upper"}
-    return page.table(Table("Estimates for empty cells", frame, legend=legend, user_columns=factors))
 
 
 def _polynomial(page: Page) -> Html:

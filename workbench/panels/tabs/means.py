@@ -2,24 +2,24 @@
 
 from dataclasses import replace
 
-from workbench.analyses.means.means import ContrastRequest, Means, MeansRequest, PairsRequest
+from workbench.analyses.means.means import Means, MeansRequest, PairsRequest
 from workbench.analyses.means.pairs import Comparisons, applied
 from workbench.analyses.means.slopes import Slopes, SlopesRequest
-from workbench.analyses.request import among
-from workbench.analyses.traced import Traced
+from workbench.data.typed_numbers import typed_number
 from workbench.display.markup import Html, join, tag
 from workbench.frozen import freeze
 from workbench.inference.multiplicity import ADJUSTMENTS, Adjustment
-from workbench.model.weight_syntax import parse_weights, require_single_rows, typed_number
+from workbench.model.weight_syntax import require_single_rows
 from workbench.panels.actions import show_every_column, toggled
+from workbench.panels.commands import takes
 from workbench.panels.controls import as_written, controls, hint, or_else, row
-from workbench.panels.does import takes
 from workbench.panels.page import Page
-from workbench.panels.state import State, action
+from workbench.panels.state import State, action, refusing
 from workbench.panels.tabs.cells import NO_FACTORS
 from workbench.panels.tabs.ranking import response_control
 from workbench.panels.tabs.tables import error_control, pool_control
 from workbench.report.findings import Findings
+from workbench.report.own_contrasts import OwnContrasts
 
 _OFFERED = [method for method in ADJUSTMENTS if method != "dunnett"]
 _MOST_HELD = 4
@@ -33,17 +33,12 @@ _SOME_ARE_BLANK = (
 @action
 def toggle_means_factor(state: State, shown: tuple[str, ...], name: str) -> None:
     """`shown` is what the page showed, which may be a default that the plan does not hold yet."""
-    request, pairs = state.plan[MeansRequest], state.plan[PairsRequest]
-    before = request.by or shown
-    by = toggled(before, name)
-    if pairs.control is not None and name in by:  # the control stays, and is compared with at each new level
-        pairs = replace(pairs, within=(*pairs.within, name))
-    elif pairs.control is None or name not in pairs.within:
-        pairs = PairsRequest(pairs.adjust)
-    lost = state.plan[PairsRequest].control if pairs.control is None else None
-    state.ask(replace(request, by=by), replace(pairs, within=among(pairs.within, by)))
-    if lost is not None:
-        state.notice = f"Without {name} there is no level {lost}, so all pairs are compared."
+    request, pairs, control = state.plan[MeansRequest], state.plan[PairsRequest], state.plan.control
+    by = toggled(request.by or shown, name)
+    if control and name not in control.by:  # it stays, and is compared with at each level of this factor
+        others = tuple(other for other in pairs.within if other != name)
+        pairs = replace(pairs, within=(*others, name) if name in by else others)
+    state.ask(replace(request, by=by), pairs)
 
 
 @action
@@ -67,22 +62,31 @@ def set_adjustment(state: State, adjust: Adjustment) -> None:
 
 @action
 def set_control(state: State, control: str | None) -> None:
-    state.ask(replace(state.plan[PairsRequest], control=control))
+    plan = replace(state.plan, control=None).asking(replace(state.plan[PairsRequest], control=control))
+    state.commit(replace(state.settings, plan=plan))
 
 
 @action
 def toggle_within(state: State, name: str) -> None:
     request = state.plan[PairsRequest]
-    state.ask(replace(request, within=toggled(request.within, name), control=None))
-    if request.control is not None:
-        state.notice = f"The means compared have changed, so {request.control} is no longer the control."
+    state.ask(replace(request, within=toggled(request.within, name)))
 
 
 @action
 def type_contrasts(state: State, text: str) -> None:
-    require_single_rows(text)
-    state.ask(ContrastRequest(parse_weights(text)))
-    state.look(replace(state.view, boxes=replace(state.view.boxes, contrasts=text)))
+    """For the means on show, in the order that the box's hint gives."""
+    with refusing():
+        require_single_rows(text)
+    findings = state.settings.findings()
+    means = _means_for_contrasts(findings)
+    plan = state.plan.with_contrasts(OwnContrasts(text, means.by, tuple(means.compared())))
+    state.commit(replace(state.settings, plan=plan.asking(replace(plan[MeansRequest], by=findings.means_by))))
+
+
+def _means_for_contrasts(findings: Findings) -> Means:
+    """Those on show, with the factors in the order that any contrasts of them were typed for."""
+    own = findings.chosen.contrasts_by(findings.means_by)
+    return (findings.means_of(own.by) if own else findings.means()).value
 
 
 def draw(page: Page) -> Html:
@@ -116,14 +120,14 @@ def _content(page: Page, findings: Findings) -> Html:
         page.document(lettered, page.figure(lettered.drawing(Means.draw_means))),
         pairs() if len(table) <= _MOST_COMPARED_AT_ONCE else page.fold("pairs", "Pairwise comparisons", pairs),
         len(by) > 1
-        and page.fold("simple", "Simple effects", lambda: [_simple_effects(page, means, name) for name in by]),
+        and page.fold("simple", "Simple effects", lambda: [_simple_effects(page, findings, name) for name in by]),
         bool(spec.covariates) and page.fold("slopes", "Slopes by level", lambda: _slopes(page, findings)),
-        page.fold("contrasts", "Your own contrasts", lambda: _contrasts(page, means.value)),
+        page.fold("contrasts", "Your own contrasts", lambda: _contrasts(page, findings)),
     )
 
 
-def _simple_effects(page: Page, means: Traced[Means], name: str) -> Html:
-    return page.attempt(lambda: page.document(means.ask(Means.simple_effects, name)))
+def _simple_effects(page: Page, findings: Findings, name: str) -> Html:
+    return page.attempt(lambda: page.document(findings.simple_effects(name)))
 
 
 def _pairs(page: Page, findings: Findings) -> Html:
@@ -149,7 +153,7 @@ def _pairs(page: Page, findings: Findings) -> Html:
 
 def _adjustments(request: PairsRequest, findings: Findings) -> dict[Adjustment, str]:
     """Each choice under the name of what it would apply here."""
-    robust = findings.as_tested().value.spec.robust
+    robust = findings.model.spec.robust
     names: dict[Adjustment, str] = {
         method: ADJUSTMENTS[applied(method, request.control is not None, robust)] for method in _OFFERED
     }
@@ -191,23 +195,27 @@ def _slopes(page: Page, findings: Findings) -> Html:
     return join(controls(choice), page.attempt(content))
 
 
-def _contrasts(page: Page, means: Means) -> Html:
-    def content(findings: Findings) -> Html:
-        return page.document(findings.after(findings.means(), ContrastRequest))
+def _contrasts(page: Page, findings: Findings) -> Html:
+    """The box is for the means on show. Contrasts of other factors stay below it, on their own means."""
 
-    levels = means.compared()[:_MOST_WEIGHTS_NAMED]
-    example = "first against second: 1 -1" + " 0" * (len(levels) - 2)
+    def result(own: OwnContrasts) -> Html:
+        return page.attempt(lambda: page.document(findings.contrasts(own)))
+
+    means = _means_for_contrasts(findings)
+    levels, own = means.compared(), findings.plan.contrasts_by(means.by)
     box = page.text(
         "Contrasts",
-        page.view.boxes.contrasts,
+        own.text_for(levels) if own else "",
         takes(type_contrasts),
         rows=3,
         cols=70,
-        placeholder=example,
+        placeholder="first against second: 1 -1" + " 0" * (min(len(levels), _MOST_WEIGHTS_NAMED) - 2),
         data_live=True,
     )
+    in_turn = sorted(findings.plan.contrasts, key=lambda each: each is not own)
     return join(
         controls(box),
-        hint(f"The weights go with: {'; '.join(levels)}."),
-        bool(page.plan[ContrastRequest].weights) and page.result(content, "contrasts", look_back=False),
+        hint(f"The weights go with: {'; '.join(levels[:_MOST_WEIGHTS_NAMED])}."),
+        own and [page.error(sentence) for sentence in own.unfinished],
+        [result(each) for each in in_turn if each.weights],
     )

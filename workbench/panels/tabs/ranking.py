@@ -13,8 +13,8 @@ from workbench.errors import InputError, require_probability
 from workbench.model.admissibility import Admissibility
 from workbench.panels.actions import set_response, show_every_column
 from workbench.panels.cell_map import cell_map, empty_cell
+from workbench.panels.commands import any_use_of, takes
 from workbench.panels.controls import as_written, controls, hint, row
-from workbench.panels.does import any_use_of, takes
 from workbench.panels.headline import is_postponed
 from workbench.panels.page import Page
 from workbench.panels.state import State, action
@@ -45,7 +45,7 @@ def set_alpha(state: State, text: str) -> None:
     """The first level is the study's, which every table, interval and sentence follows."""
     alphas = levels_in(text)
     request = replace(state.plan[RankRequest], alpha=alphas if len(alphas) > 1 else None)
-    state.commit(replace(state.settings, recipe=state.recipe.at_level(alphas[0])).asking(request))
+    state.commit(state.settings.with_model(alpha=alphas[0]).asking(request))
 
 
 @action
@@ -162,7 +162,7 @@ def _content(page: Page, findings: Findings) -> Html:
 def _against_the_verdict(page: Page, findings: Findings) -> Any:
     """The verdict compares itself with the default ranking of its own model, so other rankings get no reason."""
     request = findings.plan[RankRequest]
-    is_compared = request == RankRequest(request.alpha) and findings.as_tested() is findings.root
+    is_compared = request == RankRequest(request.alpha) and not findings.model.spec.pooled
     difference = is_compared and not is_postponed(page, findings) and findings.verdict().value.difference
     return hint(difference) if difference else None
 

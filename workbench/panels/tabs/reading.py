@@ -5,11 +5,11 @@ from typing import Any
 
 from workbench.data.reading.decoding import unusual_cells
 from workbench.display.markup import Html
+from workbench.panels.commands import takes
 from workbench.panels.controls import controls
-from workbench.panels.does import takes
 from workbench.panels.opening import read_as
 from workbench.panels.page import Page
-from workbench.panels.settings import Upload
+from workbench.panels.recipe import Upload
 
 _GUESS: dict[Any, str] = {None: "guess"}
 _READ_OPTIONS: dict[str, tuple[str, dict[Any, str]]] = {

@@ -7,55 +7,43 @@ import pandas as pd
 
 from workbench.data.conversion import as_levels, is_numeric
 from workbench.data.levels import level_label
+from workbench.data.typed_numbers import typed_number
 from workbench.display.markup import Html, join, tag
 from workbench.errors import InputError
 from workbench.model.cell_columns import CellColumns
-from workbench.model.labels import resolve
-from workbench.model.spec import Spec
-from workbench.model.units import unit_columns, unit_label
-from workbench.model.variables import Factor, Variables
-from workbench.model.weight_syntax import typed_number
 from workbench.panels.actions import toggled
+from workbench.panels.commands import any_use_of, click, takes
 from workbench.panels.controls import as_written, controls, hint, or_else
-from workbench.panels.does import any_use_of, click, takes
 from workbench.panels.page import Page
+from workbench.panels.role_edits import role_of, with_order_picked, with_role
 from workbench.panels.state import State, action
 from workbench.prose import quoted
 
 ROLES = ("response", "factor", "quantitative", "block", "covariate", "subject", "unit", "unused")
-_ARGUMENTS = {
-    "response": "responses",
-    "factor": "factors",
-    "quantitative": "factors",
-    "block": "blocks",
-    "covariate": "covariates",
-}
 _MOST_COLUMNS = 200
 _MOST_WITH_BUTTONS = 12
 _MOST_LEVELS = 30
 
 
-def role_of(spec: Spec, name: str) -> str:
-    if name in spec.quantitative:
-        return "quantitative"
-    if name in spec.grouping:
-        return "subject" if spec.subject and name in unit_columns(spec.subject) else "unit"
-    return next((role for role, argument in _ARGUMENTS.items() if name in getattr(spec, argument)), "unused")
-
-
 @action
 def set_role(state: State, name: str, role: str) -> None:
-    state.commit(state.settings.with_roles(_with_role(state.recipe.spec, name, role, state.recipe.table)))
+    _give_role(state, [name], role)
 
 
 @action
 def set_roles_found(state: State, role: str | None) -> None:
     """Of every column that the search finds."""
-    spec, table = state.recipe.spec, state.recipe.table
     if role:
-        for name in _found(table, state.view.column_search):
-            spec = _with_role(spec, name, role, table)
-        state.commit(state.settings.with_roles(spec))
+        _give_role(state, _found(state.recipe.table, state.view.column_search), role)
+
+
+def _give_role(state: State, names: list[str], role: str) -> None:
+    recipe, earlier = state.recipe, [settings.recipe.chosen for settings in state.history]
+    for name in names:
+        if role != role_of(state.recipe.spec, name):
+            recipe = with_role(recipe, name, role, earlier)
+    if recipe is not state.recipe:
+        state.commit(replace(state.settings, recipe=with_order_picked(recipe)))
 
 
 @action
@@ -67,70 +55,15 @@ def _found(table: pd.DataFrame, search: str) -> list[str]:
     return [name for name in table.columns if search.strip().casefold() in name.casefold()][:_MOST_COLUMNS]
 
 
-def _with_role(spec: Spec, name: str, role: str, table: pd.DataFrame) -> Spec:
-    roles = {column: role_of(spec, column) for column in spec.columns}
-    # The order of the columns, unless the model already had another.
-    in_table_order = all(
-        list(getattr(spec, a)) == [c for c in table.columns if c in getattr(spec, a)] for a in _ARGUMENTS.values()
-    )
-    order = list(table.columns) if in_table_order else list(dict.fromkeys([*spec.columns, name]))
-    roles[name] = role
-    changes: dict[str, Any] = {
-        a: [c for c in order if _ARGUMENTS.get(roles.get(c, "")) == a] for a in _ARGUMENTS.values()
-    }
-    plain = [column for column in order if roles.get(column) in ("factor", "block")]
-    changes |= {
-        "quantitative": [column for column in order if roles.get(column) == "quantitative"],
-        "random": [column for column in spec.random if column in plain],
-        "nested": {child: parents for child, parents in spec.nested if {child, *parents} <= set(plain)},
-        "levels": {column: levels for column, levels in spec.levels if column in plain},
-        "order": spec.order or None,
-    }
-    changes |= {
-        edit: [label for label in getattr(spec, edit) if not _mentions(label, name, spec)] for edit in ("add", "drop")
-    }
-    return Spec.of(**spec.arguments() | changes | _groups_after(spec, name, role))
-
-
-def _groups_after(spec: Spec, name: str, role: str) -> dict[str, Any]:
-    """The units and the subject once a column has this role. As a factor, it can go on being part of a unit."""
-
-    def stays(label: str) -> bool:
-        columns = unit_columns(label)
-        return name not in columns or (len(columns) > 1 and role not in ("response", "unused"))
-
-    units = [label for label in spec.units if stays(label)]
-    subject = spec.subject if spec.subject and stays(spec.subject) else None
-    if role == "unit":
-        units.append(unit_label([name]))
-    elif role == "subject" and not (subject and name in unit_columns(subject)):
-        subject = unit_label([name])
-    groups = {"units": units, "subject": subject, "covariance": spec.covariance if subject else None}
-    return groups | {"random": ()} if units or subject else groups
-
-
-def _mentions(label: str, name: str, spec: Spec) -> bool:
-    """Whether a label needs this column. A single constant may stop fitting after any change of roles."""
-    others = Variables(
-        tuple(Factor(each, (0, 1)) for each in spec.classifying if each != name),
-        tuple(c for c in spec.covariates if c != name),
-    )
-    try:
-        resolve(label, others)
-    except InputError:
-        return name in label or "[" in label
-    return False
-
-
 @action
 def set_random(state: State, name: str, _checked: bool) -> None:
-    spec = state.recipe.spec
-    state.commit(state.settings.with_spec(replace(spec, random=toggled(spec.random, name))))
+    state.change_model(random=toggled(state.recipe.chosen.random, name))
 
 
 @action
 def set_parent(state: State, name: str, parents: tuple[str, ...]) -> None:
-    state.commit(state.settings.with_spec(state.recipe.spec.nesting(name, parents)))
+    nested = state.recipe.with_model(nested=state.recipe.chosen.nesting(name, parents))
+    state.commit(replace(state.settings, recipe=with_order_picked(nested)))
 
 
 @action
@@ -141,8 +74,8 @@ def move_level(state: State, name: str, level: str) -> None:
     at = levels.index(level)
     levels.insert(at - 1 if at else len(levels), levels.pop(at))
     hidden = [label for label in map(level_label, as_levels(state.recipe.table[name])[1]) if label not in levels]
-    orders = dict(state.recipe.spec.levels) | {name: (*levels, *hidden)}
-    state.commit(state.settings.with_spec(replace(state.recipe.spec, levels=tuple(orders.items()))))
+    orders = dict(state.recipe.chosen.levels) | {name: (*levels, *hidden)}
+    state.change_model(levels=tuple(orders.items()))
 
 
 @action
@@ -152,10 +85,8 @@ def set_cell_column(state: State, name: str, value: Any) -> None:
     if name == "error_ms":
         value = typed_number(value, "type the mean square within cells") if value.strip() else None
     cells = replace(cells, n=value or "") if name == "n" else CellColumns(cells.n, **{name: value})
-    settings = state.settings
-    if name != "error_ms" and value:
-        settings = settings.with_roles(_with_role(state.recipe.spec, value, "unused", state.recipe.table))
-    state.commit(settings.remodelled(replace(settings.recipe, cell_columns=cells if cells.n else None, ready=None)))
+    recipe = with_role(state.recipe, value, "unused") if name != "error_ms" and value else state.recipe
+    state.commit(replace(state.settings, recipe=recipe.edited(cell_columns=cells if cells.n else None)))
 
 
 def draw(page: Page) -> Html:

@@ -12,10 +12,10 @@ from workbench.inference.hypotheses import NUMERALS, TableType
 from workbench.model.admissibility import sub_effects
 from workbench.model.spec import Convention, Covariance, Denominator, Robust
 from workbench.panels.actions import show_every_column, toggled
+from workbench.panels.commands import Click, click, takes
 from workbench.panels.controls import as_written, controls, hint, or_else, row
-from workbench.panels.does import Click, click, takes
 from workbench.panels.page import Page
-from workbench.panels.state import State, action
+from workbench.panels.state import Refused, State, action
 from workbench.panels.tabs import fits
 from workbench.panels.tabs.ranking import response_control
 from workbench.panels.view import RowView
@@ -43,23 +43,22 @@ def set_type(state: State, type: TableType | None) -> None:
 
 @action
 def set_convention(state: State, convention: Convention) -> None:
-    is_the_studys = convention == state.recipe.spec.convention
-    state.ask(replace(state.plan[AnovaRequest], convention=None if is_the_studys else convention))
+    state.change_model(convention=convention)
 
 
 @action
 def set_robust(state: State, robust: Robust) -> None:
-    state.ask(replace(state.plan[AnovaRequest], robust=None if robust == state.recipe.spec.robust else robust))
+    state.change_model(robust=robust)
 
 
 @action
 def set_denominator(state: State, denominator: Denominator) -> None:
-    state.commit(state.settings.with_spec(replace(state.recipe.spec, denominator=denominator)))
+    state.change_model(denominator=denominator)
 
 
 @action
 def set_covariance(state: State, covariance: Covariance | None) -> None:
-    state.commit(state.settings.with_spec(replace(state.recipe.spec, covariance=covariance)))
+    state.change_model(covariance=covariance)
 
 
 @action
@@ -71,13 +70,13 @@ def enter_first(state: State, label: str) -> None:
 @action
 def pool(state: State, label: str) -> None:
     """Pooling an interaction pools those that contain it, and restoring one restores those that it contains."""
-    model, request = state.recipe.model, state.plan[AnovaRequest]
-    labels, pooled = model.term_labels, set(request.pool)
+    model = state.recipe.model
+    labels, is_pooled = model.term_labels, label in model.spec.pooled
     holds = sub_effects(model.terms)
-    related = (holds.T if label in pooled else holds)[labels.index(label)]
-    changing = {label, *(other for other, is_related in zip(labels, related, strict=True) if is_related)}
-    after = pooled - changing if label in pooled else pooled | changing
-    state.ask(replace(request, pool=tuple(other for other in labels if other in after)))
+    related = (holds.T if is_pooled else holds)[labels.index(label)]
+    changing = [other for other, is_related in zip(labels, related, strict=True) if is_related or other == label]
+    others = tuple(other for other in state.recipe.chosen.pooled if other not in changing)
+    state.require_model(Refused, pooled=others if is_pooled else (*others, *changing))
 
 
 @action
@@ -106,7 +105,7 @@ def draw(page: Page) -> Html:
     )
     return join(
         options,
-        single and request.type == 1 and page.attempt(lambda: _entry_control(page), quiet=True),
+        (request.type == 1 or not single) and page.attempt(lambda: _entry_control(page), quiet=True),
         page.attempt(lambda: pool_control(page), quiet=True),
         page.result(lambda findings: _table(page, findings) if single else page.document(findings.types()), "anova"),
         fits.draw(page),
@@ -115,28 +114,27 @@ def draw(page: Page) -> Html:
 
 def error_control(page: Page) -> Html:
     """The choice of error model, which the tables and the means share."""
-    spec, request = page.recipe.spec, page.plan[AnovaRequest]
+    spec = page.recipe.spec
     if spec.has_units:
         return join(
             page.select("Error df", _DENOMINATORS, spec.denominator, takes(set_denominator)),
             spec.subject and page.select("Covariance", _COVARIANCES, spec.covariance, takes(set_covariance)),
         )
     if spec.random:
-        return page.choice("Convention", _CONVENTIONS, request.convention or spec.convention, takes(set_convention))
-    robust = spec.robust if request.robust is None else request.robust
-    return page.select("Variances", _VARIANCES, robust, takes(set_robust))
+        return page.choice("Convention", _CONVENTIONS, spec.convention, takes(set_convention))
+    return page.select("Variances", _VARIANCES, spec.robust, takes(set_robust))
 
 
 def pool_control(page: Page) -> Any:
     model = page.recipe.model
     interactions = model.variables.labels(effect for effect in model.effects if effect.order > 1)
     return bool(interactions) and controls(
-        page.chips("Pool as error", interactions[-_MOST_CHIPS:], page.plan[AnovaRequest].pool, takes(pool))
+        page.chips("Pool as error", interactions[-_MOST_CHIPS:], model.spec.pooled, takes(pool))
     )
 
 
 def _entry_control(page: Page) -> Html:
-    labels, first = page.recipe.model.term_labels[:_MOST_CHIPS], page.plan[AnovaRequest].order or ()
+    labels, first = page.recipe.model.tested.term_labels[:_MOST_CHIPS], page.plan[AnovaRequest].order or ()
     return controls(page.chips("Enter first", labels, first, takes(enter_first)))
 
 

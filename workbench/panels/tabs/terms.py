@@ -2,23 +2,23 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
+from workbench.binding.applicable_terms import standard_labels
+from workbench.binding.linear_model import LinearModel
 from workbench.data.conversion import is_numeric
 from workbench.display.markup import Html, join
 from workbench.errors import InputError
 from workbench.model.formula import formula_arguments
 from workbench.model.formula_writing import write_formula
-from workbench.model.labels import resolve
 from workbench.model.spec import Spec, as_coded
-from workbench.model.terms import Effect
 from workbench.model.units import standard_units
 from workbench.model.weight_syntax import parse_numbers
+from workbench.panels.commands import takes
 from workbench.panels.controls import as_written, controls, or_else
-from workbench.panels.does import takes
 from workbench.panels.page import Page
 from workbench.panels.state import State, action
-from workbench.panels.tabs import weighing
+from workbench.panels.tabs import weights
+from workbench.panels.term_edits import blocks_kept, with_effects
 from workbench.prose import quoted
 
 _MOST_EFFECTS = 200
@@ -26,17 +26,18 @@ _MOST_EFFECTS = 200
 
 @action
 def set_order(state: State, order: int | None) -> None:
-    state.commit(state.settings.with_spec(replace(state.recipe.spec, order=order)))
+    """Even the order that was guessed is the user's own once it is chosen here."""
+    state.commit(replace(state.settings, recipe=state.recipe.with_model(order=order).edited(order_is_guessed=False)))
 
 
 @action
 def set_degree(state: State, degree: int) -> None:
-    state.commit(state.settings.with_spec(replace(state.recipe.spec, degree=degree)))
+    state.change_model(degree=degree)
 
 
 @action
 def set_coded(state: State, coded: bool) -> None:
-    state.commit(state.settings.with_spec(replace(state.recipe.spec, coded=coded)))
+    state.change_model(coded=coded)
 
 
 @action
@@ -44,70 +45,41 @@ def set_coding_constant(state: State, text: str) -> None:
     numbers = parse_numbers(text) or (1.0,)
     if len(numbers) > 1 or numbers[0] <= 0:
         raise InputError(f"The coding constant cannot be {quoted(text)}; give one number above 0, such as 0.5.")
-    state.commit(state.settings.with_spec(replace(state.recipe.spec, coded=as_coded(numbers[0]))))
+    state.change_model(coded=as_coded(numbers[0]))
 
 
 @action
 def type_units(state: State, text: str) -> None:
-    units = standard_units(filter(None, map(str.strip, text.split(","))), state.recipe.table.columns)
-    spec = state.recipe.spec
-    state.commit_if_it_builds(state.settings.with_spec(replace(spec, units=units, random=() if units else spec.random)))
+    state.require_model(units=standard_units(filter(None, map(str.strip, text.split(","))), state.recipe.table.columns))
 
 
 @action
 def type_subject(state: State, text: str) -> None:
-    spec = replace(state.recipe.spec, subject=None, covariance=None)
-    if text.strip():
-        subject = standard_units([text.strip()], state.recipe.table.columns)[-1]
-        spec = replace(state.recipe.spec, subject=subject, random=())
-    state.commit_if_it_builds(state.settings.with_spec(spec))
+    subject = standard_units([text.strip()], state.recipe.table.columns)[-1] if text.strip() else None
+    state.require_model(subject=subject)
 
 
 @action
 def toggle_effect(state: State, label: str) -> None:
-    model = state.recipe.model
-    (effect,) = resolve(label, model.variables)
-    assert isinstance(effect, Effect)
-    edits = (
-        model.selection.edits_for(drop=[effect]) if effect in model.terms else model.selection.edits_for(add=[effect])
-    )
-    spec = replace(state.recipe.spec, **edits)
-    if effect in model.varied(add=(), drop=()).terms:  # the order generates it, so it need not be added
-        spec = replace(spec, add=tuple(each for each in spec.add if each != label))
-    state.commit_if_it_builds(state.settings.with_spec(spec))
+    state.require_model(**with_effects(state.recipe, [label], wanted=label not in state.recipe.model.term_labels))
 
 
 @action
 def add_effect(state: State, text: str) -> None:
-    if label := text.strip():
-        spec = state.recipe.spec
-        added = replace(spec, add=(*spec.add, label), drop=tuple(each for each in spec.drop if each != label))
-        state.commit_if_it_builds(state.settings.with_spec(added))
+    if text.strip():
+        state.require_model(**with_effects(state.recipe, [text.strip()], wanted=True))
 
 
 @action
 def set_formula(state: State, text: str) -> None:
+    """It states the columns' roles and the terms. All else stays as it was chosen."""
     recipe = state.recipe
     stated, notes = formula_arguments(text, recipe.table)
-    factors = stated["factors"]
-    kept: dict[str, Any] = {
-        "levels": {name: levels for name, levels in recipe.spec.levels if name in factors},
-        "random": [name for name in recipe.spec.random if name in factors and name not in stated["quantitative"]],
-        "coded": recipe.spec.coded,
-        "convention": recipe.spec.convention,
-        "robust": recipe.spec.robust,
-        "subject": recipe.spec.subject,
-        "covariance": recipe.spec.covariance,
-        "denominator": recipe.spec.denominator,
-        "weights": recipe.spec.weights,
-        "counts": recipe.spec.counts,
-        "alpha": recipe.spec.alpha,
-    }
-    if "units" in stated:
-        kept["random"] = ()
-    transforms = tuple(each for each in recipe.preparation.transforms if each[0] in stated["responses"])
-    preparation = replace(recipe.preparation, transforms=transforms)
-    state.commit_if_it_builds(state.settings.with_spec(Spec.of(**stated | kept)).with_preparation(preparation))
+    spec = Spec.of(**stated)
+    model = LinearModel(recipe.prepared.data, spec, recipe.cell_columns)
+    changes = {name: getattr(model.spec, name) for name in (*stated, "units")}
+    changes |= {name: standard_labels(changes[name], model.variables) for name in ("add", "drop")}
+    state.require_model(**changes | blocks_kept(model, recipe.spec.blocks))
     state.notice = " ".join(note.text for note in notes)
 
 
@@ -144,5 +116,5 @@ def draw(page: Page) -> Html:
             page.text("Units", ", ".join(spec.units), takes(type_units), size=26, placeholder="block, block:variety"),
             page.text("Subject", spec.subject or "", takes(type_subject), size=14, placeholder="id or feed:mouse"),
         ),
-        not page.recipe.cell_columns and page.fold("weighing", "Counts and weights", lambda: weighing.draw(page)),
+        not page.recipe.cell_columns and page.fold("weighing", "Counts and weights", lambda: weights.draw(page)),
     )

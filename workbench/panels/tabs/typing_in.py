@@ -1,21 +1,22 @@
 """Typing a layout in: name the factors and their levels, then fill in the grid."""
 
-import re
 from dataclasses import replace
 from string import ascii_uppercase
 
+from workbench.data.origin import notes_of
+from workbench.data.renaming import Renaming
 from workbench.display.markup import Html, join, tag
 from workbench.errors import InputError
 from workbench.layout.arrangement import Cell, arrange, default_axes
 from workbench.model.variables import Factor, Variables
+from workbench.panels.commands import any_use_of, click, takes
 from workbench.panels.controls import controls, hint
-from workbench.panels.does import any_use_of, click, takes
-from workbench.panels.entry import KINDS, Entry
+from workbench.panels.entry import KINDS, Entry, levels_as_text, typed_levels
 from workbench.panels.grid import cell_grid
 from workbench.panels.page import Page
 from workbench.panels.settings import Settings
-from workbench.panels.sources import from_entry
 from workbench.panels.state import State, action
+from workbench.panels.table_edits import with_entry
 from workbench.panels.view import View
 
 _MOST_FACTORS = 6
@@ -25,33 +26,30 @@ def _entry(settings: Settings) -> Entry:
     return (settings.recipe.source and settings.recipe.source.entry) or Entry()
 
 
-def _commit(state: State, entry: Entry) -> None:
-    recipe = from_entry(entry, state.recipe)
+def _commit(state: State, entry: Entry, names: Renaming | None = None) -> None:
     if state.recipe.source and state.recipe.source.entry:
-        state.commit(state.settings.remodelled(recipe))
+        state.commit(with_entry(state.settings, entry, names or Renaming()))
     else:
-        state.commit(Settings(recipe, view=View(tab="data", opened=state.view.opened)))
+        state.commit(with_entry(Settings(view=View(tab="data", opened=state.view.opened)), entry, Renaming()))
 
 
 @action
 def type_cell(state: State, cell: tuple[str, ...], text: str) -> None:
-    _commit(
-        state, replace(_entry(state.settings), cells=tuple((dict(_entry(state.settings).cells) | {cell: text}).items()))
-    )
+    entry = _entry(state.settings)
+    _commit(state, replace(entry, cells=tuple((dict(entry.cells) | {cell: text}).items())))
 
 
 @action
 def type_name(state: State, i: int, name: str) -> None:
-    factors = _entry(state.settings).factors
-    _commit(
-        state, replace(_entry(state.settings), factors=(*factors[:i], (name.strip(), factors[i][1]), *factors[i + 1 :]))
-    )
+    entry = _entry(state.settings)
+    old, levels = entry.factors[i]
+    factors = (*entry.factors[:i], (name.strip(), levels), *entry.factors[i + 1 :])
+    _commit(state, replace(entry, factors=factors), Renaming({old: name.strip()}, known=entry.names))
 
 
 @action
 def type_levels(state: State, i: int, text: str) -> None:
-    entry = _entry(state.settings)
-    levels = tuple(filter(None, map(str.strip, re.split(r"[,;]" if re.search("[,;]", text) else r"\s", text))))
+    entry, levels = _entry(state.settings), typed_levels(text)
     if len(set(levels)) != len(levels) or len(levels) < 2:
         raise InputError(
             "A factor needs two or more different levels; list them with commas between, such as low, high."
@@ -60,7 +58,8 @@ def type_levels(state: State, i: int, text: str) -> None:
     # Renaming a level in place keeps what was typed under it.
     renamed = {a: b for a, b in zip(old, levels, strict=False) if a not in levels and b not in old}
     cells = tuple(((*cell[:i], renamed.get(cell[i], cell[i]), *cell[i + 1 :]), text) for cell, text in entry.cells)
-    _commit(state, replace(entry, factors=(*entry.factors[:i], (name, levels), *entry.factors[i + 1 :]), cells=cells))
+    factors = (*entry.factors[:i], (name, levels), *entry.factors[i + 1 :])
+    _commit(state, replace(entry, factors=factors, cells=cells), Renaming(levels={name: renamed}, known=entry.names))
 
 
 @action
@@ -89,13 +88,14 @@ def remove_factor(state: State, i: int) -> None:
 
 @action
 def type_response(state: State, name: str) -> None:
-    _commit(state, replace(_entry(state.settings), response=name.strip()))
+    entry = _entry(state.settings)
+    _commit(state, replace(entry, response=name.strip()), Renaming({entry.response: name.strip()}, known=entry.names))
 
 
 @action
 def type_kind(state: State, kind: str) -> None:
-    """What was typed means something else now, so the grid starts blank; Undo brings it back."""
-    _commit(state, replace(_entry(state.settings), kind=kind, cells=()))
+    """What was typed stays. A cell that cannot be read in the new way is marked until it is mended."""
+    _commit(state, replace(_entry(state.settings), kind=kind))
 
 
 def draw(page: Page) -> Html:
@@ -103,7 +103,7 @@ def draw(page: Page) -> Html:
     factors = [
         controls(
             page.text(f"Factor {i + 1}", name, takes(type_name, i), size=12),
-            page.text(f"Levels of factor {i + 1}", ", ".join(levels), takes(type_levels, i), size=36),
+            page.text(f"Levels of factor {i + 1}", levels_as_text(levels), takes(type_levels, i), size=36),
             len(entry.factors) > 1
             and page.button("Remove", click(remove_factor, i), aria_label=f"Remove factor {i + 1}"),
         )
@@ -115,26 +115,27 @@ def draw(page: Page) -> Html:
         entry.kind != "counts" and page.text("Response name", entry.response, takes(type_response), size=12),
         page.error_for(any_use_of(add_factor), any_use_of(remove_factor)),
     )
-    return join(factors, options, hint(KINDS[entry.kind][1]), _grid(page, entry), page.error_for(any_use_of(type_cell)))
+    unread = [page.error(sentence) for sentence in entry.complaints()]
+    page.said.update(notes_of(page.recipe.source.data) if page.recipe.source and unread else ())
+    return join(
+        factors, options, hint(KINDS[entry.kind][1]), _grid(page, entry), unread, page.error_for(any_use_of(type_cell))
+    )
 
 
 def _grid(page: Page, entry: Entry) -> Html:
     variables = Variables(tuple(Factor(name, levels) for name, levels in entry.factors))
-    factors, typed, problem = range(len(entry.factors)), dict(entry.cells), page.state.problem
+    factors, typed, unread = range(len(entry.factors)), dict(entry.cells), entry.unread
 
     def one(cell: Cell) -> Html:
         levels = tuple(own[level] for (_, own), level in zip(entry.factors, cell, strict=True))
-        does = takes(type_cell, levels)
-        wrong = problem is not None and problem.cause == does.text
-        value = problem.typed if problem and wrong else typed.get(levels, "")
         return tag(
             "input",
             type="text",
-            value=value,
+            value=typed.get(levels, ""),
             size=11,
             aria_label=variables.cell_label(factors, cell),
-            aria_invalid=str(wrong).lower(),
-            data_does=does.text,
+            aria_invalid=str(levels in unread).lower(),
+            data_does=takes(type_cell, levels).text,
         )
 
     return cell_grid(arrange(variables, factors, *default_axes(variables, factors[:2])), one, "Cells to fill in")

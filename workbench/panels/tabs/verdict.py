@@ -1,18 +1,19 @@
 """The verdict: the data, each term with its status, and how that was reached. Its sentence stands above every tab."""
 
+from dataclasses import replace
 from typing import Any
 
 from workbench.analyses.verdict.verdict import Verdict
 from workbench.display.markup import Html, join, tag
 from workbench.errors import InputError
+from workbench.panels.commands import takes
 from workbench.panels.controls import controls, hint, row
-from workbench.panels.does import takes
 from workbench.panels.headline import is_postponed
 from workbench.panels.page import Page
 from workbench.panels.state import State, action
 from workbench.panels.tabs import describe
-from workbench.panels.tabs.ranking import levels_in, response_control, set_alpha, small_map
-from workbench.prose import counted, listing
+from workbench.panels.tabs.ranking import levels_in, response_control, small_map
+from workbench.prose import counted, listing, quoted
 from workbench.report.findings import Findings
 
 _MOST_MODELS_LISTED = 50
@@ -21,9 +22,15 @@ _ADEQUACY = "Adequacy is a p-value for “nothing that the model leaves out matt
 
 @action
 def set_level(state: State, text: str) -> None:
-    if len(levels_in(text)) > 1:
-        raise InputError("A study has one α; give one number between 0 and 1, such as 0.05.")
-    set_alpha(state, text)
+    """Any further levels of the ranking stay."""
+    refusal = InputError(f"α cannot be {quoted(text)}; give one number between 0 and 1, such as 0.05.")
+    try:
+        alpha, *more = levels_in(text)
+    except InputError:
+        raise refusal from None
+    if more:
+        raise refusal
+    state.commit(replace(state.settings.with_model(alpha=alpha), plan=state.plan.at_level(alpha)))
 
 
 def draw(page: Page) -> Html:

@@ -5,8 +5,8 @@ from typing import Any
 from workbench.data.levels import level_label
 from workbench.display.markup import Html, join, tag
 from workbench.guess.design import Design, Kind, held_by, on_rows_in_blocks
+from workbench.panels.commands import Takes, any_use_of, click, takes
 from workbench.panels.controls import as_written, controls, hint, or_else
-from workbench.panels.does import Takes, any_use_of, click, takes
 from workbench.panels.page import Page
 from workbench.panels.tabs.design import answers
 from workbench.panels.tabs.design.pictures import picture
@@ -95,8 +95,7 @@ def _column(page: Page, question: str, chosen: str, does: Takes[str]) -> Html:
 def _about_subjects(page: Page, design: Design) -> list[Any]:
     spec, columns = page.recipe.spec, page.recipe.survey.named
     between = held_by([design.column], spec.factors, columns)
-    made_by_stacking = dict(page.recipe.preparation.split)
-    crossed = [name for name in spec.factors if name not in between and name not in made_by_stacking]
+    crossed = [name for name in spec.factors if name not in between]
     doubtful = [
         name for name in crossed if name in design.restarts or (name in columns and columns[name].hint != "time")
     ]
@@ -108,7 +107,7 @@ def _about_subjects(page: Page, design: Design) -> list[Any]:
             name not in design.restarts,
             takes(answers.answer_same_subject, name),
         )
-        for name in (() if page.recipe.preparation.stacked else doubtful)
+        for name in (() if page.recipe.stack else doubtful)
     ]
     between = held_by([design.column, *design.restarts], spec.factors, columns)
     within = [name for name in spec.factors if name not in between]

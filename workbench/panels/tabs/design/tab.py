@@ -6,12 +6,11 @@ from typing import Any
 from workbench.analyses.cells.skeleton_table import skeleton_table
 from workbench.display.markup import Html, join, tag
 from workbench.guess.columns import names_of
-from workbench.guess.design import design_of
 from workbench.guess.responses import baselines
 from workbench.model.roles import unit_in_words
 from workbench.panels.actions import show_tab
+from workbench.panels.commands import click, takes
 from workbench.panels.controls import as_written, controls, hint, or_else
-from workbench.panels.does import click, takes
 from workbench.panels.page import Page
 from workbench.panels.tabs import stacking
 from workbench.panels.tabs.design import answers, questions
@@ -39,7 +38,6 @@ def draw(page: Page) -> Html:
 
 
 def _step(page: Page) -> Html:
-    recipe = page.recipe
     return join(
         stacking.offer(page),
         tag("h3", "What was measured?"),
@@ -47,7 +45,7 @@ def _step(page: Page) -> Html:
         tag("h3", "What was varied?"),
         _varied(page),
         tag("h3", "How was the experiment run?"),
-        questions.draw(page, design_of(recipe.spec, recipe.survey.named)),
+        questions.draw(page, answers.current_design(page.settings)),
     )
 
 
@@ -57,7 +55,7 @@ def _measured(page: Page) -> Html:
     numeric = [column.name for column in survey.columns if column.numbers is not None and column.size > 1]
     names = dict.fromkeys([*measurements, *(name for name in numeric if name not in spec.grouping), *spec.responses])
     response = next(
-        (name for name in spec.responses if page.recipe.preparation.renamed(name) == page.plan.response),
+        (name for name in spec.responses if page.recipe.as_analysed(name) == page.plan.response),
         spec.responses[0] if spec.responses else None,
     )
     options: dict[Any, str] = as_written(names) if response else or_else("choose a column…", names)

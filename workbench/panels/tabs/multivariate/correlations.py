@@ -10,17 +10,17 @@ from workbench.analyses.multivariate.factor_analysis import FactorAnalysis, Fact
 from workbench.analyses.multivariate.manova import (
     ReductionRequest,
 )
-from workbench.display.document import Table
 from workbench.display.markup import Html, join
 from workbench.frozen import freeze
 from workbench.model.weight_syntax import parse_numbers
 from workbench.panels.actions import toggled
+from workbench.panels.commands import takes
 from workbench.panels.controls import as_written, controls, hint
-from workbench.panels.does import takes
 from workbench.panels.page import Page
 from workbench.panels.state import State, action
 from workbench.panels.tabs.multivariate.shared import battery_fold, details_fold, hold_aside_control, rotation_controls
 from workbench.report.findings import Findings
+from workbench.report.open_folds import factor_scores
 
 
 @action
@@ -108,15 +108,10 @@ def draw_factors(page: Page) -> Html:
     def content(findings: Findings) -> Html:
         found = findings.of(FactorRequest)
 
-        def scores() -> Html:
-            page.code.append(f"{found.code}.scores")
-            table = found.value.scores.rename(index=findings.model.rows("Scores").numbers.name).rename_axis("row")
-            return page.table(Table("Factor scores", table, user_columns=frozenset(table.columns)))
-
         drawings = found.drawing(FactorAnalysis.draw_scree), found.drawing(FactorAnalysis.draw_loadings)
         return join(
             page.document(found, *map(page.figure, drawings)),
-            page.fold("scores", "Scores", scores),
+            page.fold("scores", "Scores", lambda: page.attempt(lambda: page.document(factor_scores(findings)))),
             details_fold(page, "communalities, score weights, correlations", found),
         )
 

@@ -13,20 +13,19 @@ from workbench.analyses.multivariate.manova import (
 )
 from workbench.analyses.multivariate.rows import CovarianceAdjustment
 from workbench.analyses.multivariate.transforms import TransformName
-from workbench.display.document import Table
 from workbench.display.markup import Html, join
 from workbench.display.result import Result
 from workbench.inference.hypotheses import TableType
 from workbench.model.weight_syntax import parse_weights, require_single_rows
 from workbench.panels.actions import toggled
+from workbench.panels.commands import takes
 from workbench.panels.controls import as_written, controls, or_else
-from workbench.panels.does import takes
 from workbench.panels.page import Page
 from workbench.panels.state import State, action
-from workbench.panels.tabs.matrices import too_wide
 from workbench.panels.tabs.multivariate.shared import battery_fold, details_fold, hold_aside_control, rotation_controls
 from workbench.panels.tabs.tables import TYPES
 from workbench.report.findings import Findings
+from workbench.report.open_folds import cell_statistics, design_correlations
 
 Transform = TransformName | Literal["custom"] | None
 _TRANSFORMS: dict[Transform, str] = {
@@ -58,7 +57,7 @@ def set_transform(state: State, name: Transform) -> None:
 @action
 def type_combinations(state: State, text: str) -> None:
     require_single_rows(text)
-    state.ask(replace(state.plan[ManovaRequest], transform=parse_weights(text)))
+    state.ask_as_typed("transform", replace(state.plan[ManovaRequest], transform=parse_weights(text)))
     state.look(replace(state.view, boxes=replace(state.view.boxes, combinations=text)))
 
 
@@ -101,17 +100,11 @@ def draw_manova(page: Page) -> Html:
 
         def costs() -> Html:
             page.code.append(f"{manova.code}.variance_reduction")
-            return join(page.table(manova.value.imbalance_table()), page.attempt(design))
-
-        def design() -> Html:
-            return too_wide(len(findings.model.constants), "design_correlations()") or page.document(
-                manova.ask(Manova.design_correlations)
-            )
+            correlations = page.attempt(lambda: page.document(design_correlations(findings)))
+            return join(page.table(manova.value.imbalance_table()), correlations)
 
         def cells() -> Html:
-            table = Table("Each cell's means and variances", manova.value.cell_statistics)
-            page.code.append(f"{manova.code}.cell_statistics")
-            return page.table(table)
+            return page.document(cell_statistics(findings))
 
         return join(
             page.document(manova),
@@ -156,8 +149,9 @@ def _model_controls(page: Page, *more: Any) -> Html:
 
 def _more_options(page: Page) -> Html:
     model, request = page.recipe.model, page.plan[ManovaRequest]
-    terms, typed = model.term_labels, page.view.boxes.combinations
-    transform = "custom" if isinstance(request.transform, Mapping) else request.transform
+    terms, typed = model.tested.term_labels, page.view.boxes.combinations
+    chosen = page.state.plan[ManovaRequest].transform  # its box stays, to be mended, while it is set aside
+    transform = "custom" if isinstance(chosen, Mapping) else chosen
     return join(
         controls(
             page.select("Error term", or_else("automatic", terms), request.error, takes(set_error_term)),

@@ -18,10 +18,11 @@ from workbench.analyses.traced import Traced
 from workbench.display.markup import Html, join
 from workbench.model.weight_syntax import parse_groups, require_distinct_names
 from workbench.panels.actions import toggled
+from workbench.panels.commands import takes
 from workbench.panels.controls import as_written, controls, row
-from workbench.panels.does import takes
 from workbench.panels.page import Page
 from workbench.panels.state import State, action
+from workbench.report.open_folds import details_of
 
 _ROTATIONS: dict[RotationName | None, str] = {None: "none", **{name: name.replace("_", " ") for name in ROTATIONS}}
 Rotated = DiscriminantRequest | CanonicalRequest | FactorRequest
@@ -57,7 +58,7 @@ def set_rotate_by(state: State, of_effect: bool, by: RotateBy) -> None:
 @action
 def type_groups(state: State, text: str) -> None:
     require_distinct_names(text)
-    state.ask(*(replace(state.plan[kind], groups=parse_groups(text)) for kind in _ROTATED.values()))
+    state.ask_as_typed("groups", *(replace(state.plan[kind], groups=parse_groups(text)) for kind in _ROTATED.values()))
     state.look(replace(state.view, boxes=replace(state.view.boxes, groups=text)))
 
 
@@ -90,14 +91,9 @@ def _rotate_by_control(page: Page, request: DiscriminantRequest | CanonicalReque
 
 
 def details_fold(page: Page, title: str, found: Traced[Variates | FactorAnalysis]) -> Html:
-    """The tables that a result has beyond those of its document."""
-
-    def content() -> Html:
-        tables = found.value.details()
-        page.code.extend(f"{found.code}.{attribute}" for attribute in tables)
-        return row([page.table(table) for table in tables.values()])
-
-    return page.fold("details", f"More tables: {title}", content)
+    return page.fold(
+        "details", f"More tables: {title}", lambda: row([page.document(each) for each in details_of(found)])
+    )
 
 
 def battery_fold(page: Page, reduce: Callable[[], Traced[Reduction]]) -> Html:

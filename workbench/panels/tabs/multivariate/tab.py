@@ -6,8 +6,8 @@ from workbench.analyses.fits.fit import Fit
 from workbench.analyses.multivariate.joint_ranking import JointRanking
 from workbench.analyses.ranking.passes import StepRequest
 from workbench.display.markup import Html, join, tag
+from workbench.panels.commands import takes
 from workbench.panels.controls import controls, hint, row
-from workbench.panels.does import takes
 from workbench.panels.page import Page
 from workbench.panels.state import State, action
 from workbench.panels.tabs.multivariate import correlations, effects

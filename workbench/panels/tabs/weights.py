@@ -1,23 +1,21 @@
 """The controls for rows that count for more or less than one."""
 
-from dataclasses import replace
-
 from workbench.data.conversion import is_numeric
 from workbench.display.markup import Html, join
+from workbench.panels.commands import takes
 from workbench.panels.controls import controls, hint, or_else
-from workbench.panels.does import takes
 from workbench.panels.page import Page
 from workbench.panels.state import State, action
 
 
 @action
 def set_weights(state: State, column: str | None) -> None:
-    state.commit_if_it_builds(state.settings.with_spec(replace(state.recipe.spec, weights=column)))
+    state.require_model(weights=column)
 
 
 @action
 def set_counts(state: State, column: str | None) -> None:
-    state.commit_if_it_builds(state.settings.with_spec(replace(state.recipe.spec, counts=column)))
+    state.require_model(counts=column)
 
 
 def draw(page: Page) -> Html:

@@ -1,4 +1,4 @@
-"""What a control does: the name of an action and its arguments, checked against that action's signature."""
+"""What a control sends: the name of an action and its arguments, checked against that action's signature."""
 
 import json
 from collections.abc import Callable
@@ -13,7 +13,7 @@ Accepted = TypeVar("Accepted", contravariant=True)
 
 
 @dataclass(frozen=True)
-class Does:
+class Command:
     message: tuple[Any, ...]
 
     @property
@@ -26,11 +26,11 @@ class Does:
         return cause == self.text or cause.startswith(self.text.removesuffix("]") + ",")
 
 
-class Click(Does):
+class Click(Command):
     """It has all its arguments."""
 
 
-class Takes(Does, Generic[Accepted]):
+class Takes(Command, Generic[Accepted]):
     """It waits for the control's value, as its last argument."""
 
     def with_value(self, value: Accepted) -> Click:
@@ -45,5 +45,5 @@ def takes(action: Callable[[State, *Arguments, Value], None], *arguments: *Argum
     return Takes((action.__name__, *arguments))
 
 
-def any_use_of(action: Callable[..., None]) -> Does:
-    return Does((action.__name__,))
+def any_use_of(action: Callable[..., None]) -> Command:
+    return Command((action.__name__,))

@@ -26,7 +26,7 @@ _MARKUP = re.compile(r"<[^>]*>")
 _RUN_IT = "Run this cell to use the panels."
 
 
-def still_of(settings: Settings | None, panels: Sequence[str] | None, key: str) -> dict[str, str]:
+def snapshot_of(settings: Settings | None, panels: Sequence[str] | None, key: str) -> dict[str, str]:
     """By MIME type. Panels that show no answer, as in a lesson, do not give it away here either."""
     source = settings and settings.recipe.source
     content = tag("p", _RUN_IT)
