@@ -13,13 +13,16 @@ import pandas as pd
 import pytest
 
 import workbench as wb
+from tests.analyses.error_models import descendants
 from tests.support import ROOT
 from workbench.frozen import lazy
+from workbench.inference.error_model import ErrorModel
 
 SOURCES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in (ROOT / "workbench").rglob("*.py")}
 CLASSES = [getattr(wb, name) for name in wb.__all__ if inspect.isclass(getattr(wb, name))]
 STILL_SHARED = {"Table", "Verdict"}
 """The reader has a class of each of these names."""
+OF_THE_ERROR_MODEL = {"random", "robust", "convention", "covariance", "denominator"}
 OF_NAMED_TUPLES = {"_replace", "_asdict"}
 
 
@@ -54,6 +57,24 @@ def test_no_two_classes_share_a_name():
                 homes[node.name].append(path.relative_to(ROOT).as_posix())
     shared = {name: paths for name, paths in homes.items() if len(paths) > 1}
     assert shared.keys() <= STILL_SHARED, shared
+
+
+def test_no_analysis_asks_what_kind_of_study_it_has():
+    """It asks the error model, or its `Assumptions`, so that a new error model needs no change to any analysis."""
+    error_models = {kind.__name__ for kind in (ErrorModel, *descendants(ErrorModel))}
+
+    def asks(node):
+        if isinstance(node, ast.Attribute):
+            is_of_spec = ast.unparse(node.value).endswith("spec")
+            return node.attr == "has_units" or (is_of_spec and node.attr in OF_THE_ERROR_MODEL)
+        tests_a_type = isinstance(node, ast.Compare | ast.MatchClass) or (
+            isinstance(node, ast.Call) and ast.unparse(node.func) in ("isinstance", "issubclass")
+        )
+        return tests_a_type and any(getattr(inner, "id", "") in error_models for inner in ast.walk(node))
+
+    analyses = {path: tree for path, tree in SOURCES.items() if ROOT / "workbench" / "analyses" in path.parents}
+    assert analyses and len(error_models) > 1
+    assert [(path.name, node.lineno) for path, tree in analyses.items() for node in ast.walk(tree) if asks(node)] == []
 
 
 def test_the_scripts_use_no_private_field_of_plotly():

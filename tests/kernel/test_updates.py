@@ -5,7 +5,7 @@ import pytest
 import workbench as wb
 from benchmarks.workloads import WIDE, Workload
 from tests.support import plain_ranking, refit
-from workbench.binding import observing
+from workbench.binding import observations
 from workbench.kernel import system
 from workbench.layout import modular
 
@@ -32,7 +32,7 @@ def test_the_cross_product_route_agrees_with_refitting(holes):
 
 def test_rows_are_read_once_and_factorised_once_for_every_choice_and_response(monkeypatch):
     calls = []
-    for module, name in ((observing, "summarise"), (system, "factorise")):
+    for module, name in ((observations, "summarise"), (system, "factorise")):
         original = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *arguments, f=original: calls.append(f.__name__) or f(*arguments))
     data = wb.sample("confounded").data.assign(z=lambda d: d.y**2)

@@ -6,12 +6,13 @@ import numpy as np
 
 from workbench.binding.linear_model import LinearModel
 from workbench.frozen import lazy
-from workbench.inference.error_model import UNKNOWN_SPREAD, ErrorModel, Estimates, FTest
+from workbench.inference.assumptions import SIZES_ASSUME_EQUAL_VARIANCES, Assumptions, of_unequal_variances
+from workbench.inference.error_model import UNKNOWN_SPREAD, Estimates, FTest, ModelPart, Tests
 from workbench.inference.hypotheses import Hypotheses
+from workbench.inference.least_squares import LeastSquares
 from workbench.inference.reml.algebra import covariance_root
-from workbench.kernel.leverage import FULL_LEVERAGE, leverages, sandwich
-from workbench.kernel.solution import Solution
-from workbench.model.terms import Effect
+from workbench.kernel.leverage import FULL_LEVERAGE, sandwich
+from workbench.model.spec import Convention, Spec
 from workbench.notes import Note
 from workbench.prose import listing
 
@@ -19,20 +20,26 @@ _NEGLIGIBLE = 1e-12
 """A share of a variance that is smaller than this is rounding error."""
 
 
-class Hc3(ErrorModel):
+class Hc3(LeastSquares):
     why_no_test = f"the model fixes it at zero, or {UNKNOWN_SPREAD}"
 
-    def __init__(self, model: LinearModel, target: int) -> None:
-        super().__init__(model, target)
+    def __init__(
+        self, model: LinearModel, target: int, part: ModelPart | None = None, convention: Convention = "unrestricted"
+    ) -> None:
+        super().__init__(model, target, part, convention)
         rows = model.rows("HC3 tests")
-        residuals, leverage = Solution(self.system, self.system.full, target).residuals, leverages(self.system, rows)
+        residuals, leverage = self.residuals.values, self.residuals.leverages
         alone = leverage > FULL_LEVERAGE
         variances = np.zeros(len(alone))
         variances[~alone] = (residuals[~alone] / (1 - leverage[~alone])) ** 2
-        self._covariance = sandwich(self.system, rows, rows.weighed(variances, 2))
+        self._covariance = sandwich(self.system, self.part.submodel, rows, rows.weighed(variances, 2))
         # A row with no residual of its own says nothing of its variance, so what rests on it has no test.
-        self._unknown = sandwich(self.system, rows, rows.weighed(alone.astype(float)))
+        self._unknown = sandwich(self.system, self.part.submodel, rows, rows.weighed(alone.astype(float)))
         self._least_variance = _NEGLIGIBLE * rows.weighed(variances).mean()
+
+    @classmethod
+    def assumptions_for(cls, spec: Spec) -> Assumptions:
+        return of_unequal_variances(True, "HC3 tests", "HC3 standard errors")
 
     def estimates(self, directions: np.ndarray) -> Estimates:
         plain, lengths = super().estimates(directions), (directions**2).sum(axis=1)
@@ -48,11 +55,11 @@ class Hc3(ErrorModel):
             return replace(plain, f=np.nan, problem=UNKNOWN_SPREAD)
         return replace(plain, f=float(((axes.T @ (space @ self.fitted + offset)) ** 2 / variances).mean()))
 
-    def table_notes(self, hypotheses: Hypotheses, tests: dict[Effect, FTest]) -> list[Note]:
+    def table_notes(self, hypotheses: Hypotheses, tests: Tests) -> list[Note]:
         notes = [Note("method", "F and p are Wald tests with HC3 standard errors, which allow unequal variances.")]
         if lacking := self.model.variables.labels(term for term, test in tests.items() if test.problem):
             notes.append(Note("no test", f"There is no HC3 test for {listing(lacking)}: {UNKNOWN_SPREAD}."))
-        return notes
+        return [*notes, SIZES_ASSUME_EQUAL_VARIANCES]
 
     def estimate_notes(self) -> list[Note]:
         return [Note("method", "Standard errors are HC3, which allow unequal variances.")]

@@ -5,10 +5,15 @@ from copy import copy
 
 import numpy as np
 
+from workbench.binding.linear_model import LinearModel
 from workbench.frozen import lazy
-from workbench.inference.error_model import NO_DF, ErrorModel, Estimates, FTest
+from workbench.inference.assumptions import OWN_ERRORS, Assumptions
+from workbench.inference.error_model import NO_DF, ErrorModel, Estimates, FTest, ModelPart, Tests
+from workbench.inference.further_tables import variance_notes
 from workbench.inference.hypotheses import Hypotheses
+from workbench.inference.least_squares import LeastSquares
 from workbench.inference.synthesis import ErrorTerm, Synthesis
+from workbench.model.spec import Convention, Spec
 from workbench.model.terms import Effect
 from workbench.notes import Note, Remedy
 from workbench.prose import agree, listing
@@ -17,16 +22,34 @@ _FEWEST_DF = 1
 """With fewer, a t interval is too wide to mean anything."""
 
 
-class ExpectedMeanSquares(ErrorModel):
+class ExpectedMeanSquares(LeastSquares):
     """A row of a table takes that table's mean squares. Means and contrasts take those of Type II."""
 
-    has_several_errors = True
+    has_one_df = False
+    error_columns = ("error_term", "error_df", "error_ms")
     why_no_test = (
         "the model fixes it at zero, or its synthesised error mean square is not positive or has less than 1 df"
     )
 
     _compared: tuple[Effect, ...] = ()
     """Random terms whose own levels are being compared, so that their variance is no part of the error."""
+
+    @classmethod
+    def assumptions_for(cls, spec: Spec) -> Assumptions:
+        ignored, random = "treats all factors as fixed", listing(spec.random)
+        return Assumptions(
+            has_several_errors=True,
+            options=("convention",),
+            departure=OWN_ERRORS,
+            ignored=ignored,
+            ignored_in_full=f"{ignored}, {random} included; the ANOVA table has the tests for random factors",
+            preface=f"Treating {random} as fixed",
+        )
+
+    @classmethod
+    def fitted_to(cls, model: LinearModel, target: int, part: ModelPart | None, convention: Convention) -> ErrorModel:
+        """The expectations are those of a whole table's mean squares, so a part gets plain least squares."""
+        return LeastSquares(model, target, part) if part else cls(model, target, None, convention)
 
     def for_means_by(self, factors: Collection[int]) -> ErrorModel:
         random = (term for term in self._of_type_2.random if not term.exponents)
@@ -46,6 +69,10 @@ class ExpectedMeanSquares(ErrorModel):
         space = hypotheses.spaces[term] if part is None else part
         return self._against(self.synthesis(hypotheses).error_of(term), space) if len(space) else NO_DF
 
+    def test_of_terms(self, space: np.ndarray) -> FTest:
+        """Terms with different denominators have no joint F."""
+        return FTest(len(space), np.nan)
+
     def replicates(self, term: Effect) -> int:
         """The cells of the coarsest random term within which this one does not vary."""
         cells, variables = self.model.cells, self.model.variables
@@ -59,7 +86,7 @@ class ExpectedMeanSquares(ErrorModel):
                     sizes.append(size)
         return min(sizes)
 
-    def table_notes(self, hypotheses: Hypotheses, tests: dict[Effect, FTest]) -> list[Note]:
+    def table_notes(self, hypotheses: Hypotheses, tests: Tests) -> list[Note]:
         synthesis, label = self.synthesis(hypotheses), self.model.variables.label
         texts = [
             f"Each F has the denominator that its expected mean square calls for, in the {self.convention} convention."
@@ -81,7 +108,8 @@ class ExpectedMeanSquares(ErrorModel):
             advice = "for REML, which suits such data, name the groups of rows in "
             remedy = Remedy("units", None, "Choose units", f"{advice}`units`", f"{advice}the formula, as (1 | ...)")
             notes.append(Note("method", text, remedy))
-        return notes
+        sources = [*self.model.variables.labels(synthesis.random), "Residual"]
+        return notes + variance_notes(dict(zip(sources, synthesis.variances(), strict=True)))
 
     def estimate_notes(self) -> list[Note]:
         text = (

@@ -6,10 +6,12 @@ import numpy as np
 
 from workbench.binding.linear_model import LinearModel
 from workbench.errors import InputError
-from workbench.inference.error_model import UNKNOWN_SPREAD, ErrorModel, Estimates, FTest
+from workbench.inference.assumptions import SIZES_ASSUME_EQUAL_VARIANCES, Assumptions, of_unequal_variances
+from workbench.inference.error_model import UNKNOWN_SPREAD, Estimates, FTest, ModelPart, Tests
 from workbench.inference.hypotheses import Hypotheses
+from workbench.inference.least_squares import LeastSquares
 from workbench.layout.columns import dense
-from workbench.model.terms import Effect
+from workbench.model.spec import Convention, Spec
 from workbench.notes import Note
 from workbench.prose import listing
 
@@ -17,14 +19,17 @@ _NEGLIGIBLE = 1e-18
 """A share of a sum of squares that is smaller than this is rounding error."""
 
 
-class Welch(ErrorModel):
+class Welch(LeastSquares):
     """Every estimate is a weighted sum of the cell means, and so has a variance, and df, from theirs."""
 
     why_no_test = f"the model fixes it at zero, or {UNKNOWN_SPREAD}"
-    has_own_df = True
+    has_one_df = False
+    error_columns = ("error_df",)
 
-    def __init__(self, model: LinearModel, target: int) -> None:
-        super().__init__(model, target)
+    def __init__(
+        self, model: LinearModel, target: int, part: ModelPart | None = None, convention: Convention = "unrestricted"
+    ) -> None:
+        super().__init__(model, target, part, convention)
         if model.selection.covariate_terms or model.spec.weights:
             raise InputError(
                 "Welch's and Games-Howell's tests compare plain cell means, with no covariates or weights; "
@@ -39,7 +44,12 @@ class Welch(ErrorModel):
                 "Welch's and Games-Howell's tests need two or more differing rows in each cell, blocks included; "
                 "use HC3 tests instead, or transform the response."
             )
-        self._on_cells = dense(self.system.design[: len(self._df)] @ self.system.full.inverse).T
+        submodel = self.part.submodel
+        self._on_cells = dense(self.system.design[: len(self._df)][:, submodel.columns] @ submodel.inverse).T
+
+    @classmethod
+    def assumptions_for(cls, spec: Spec) -> Assumptions:
+        return of_unequal_variances("welch", "Welch tests", "Welch's tests and Games-Howell's comparisons")
 
     def estimates(self, directions: np.ndarray) -> Estimates:
         roots, known = self._roots(directions)
@@ -58,11 +68,11 @@ class Welch(ErrorModel):
         f = wald / (q + 2 * uncertainty * (q - 1) / (q + 2))
         return replace(plain, f=f, error_df=q * (q + 2) / (3 * uncertainty), error_term="the cells' own variances")
 
-    def table_notes(self, hypotheses: Hypotheses, tests: dict[Effect, FTest]) -> list[Note]:
+    def table_notes(self, hypotheses: Hypotheses, tests: Tests) -> list[Note]:
         notes = [Note("method", f"F, its error df and p are {self._whose}, which allow each cell its own variance.")]
         if lacking := self.model.variables.labels(term for term, test in tests.items() if test.problem):
             notes.append(Note("no test", f"There is no such test for {listing(lacking)}: {UNKNOWN_SPREAD}."))
-        return notes
+        return [*notes, SIZES_ASSUME_EQUAL_VARIANCES]
 
     def estimate_notes(self) -> list[Note]:
         return [

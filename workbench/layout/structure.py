@@ -165,10 +165,15 @@ class Structure:
     def _set_search(self) -> tuple[list[tuple[int, ...]], bool]:
         return confounded_sets(self.constants, self.relations)
 
+    @property
+    def summary_note(self) -> Note:
+        """The `summary` as a note, which stands in where the empty cells are too many to name."""
+        return Note("empty cells", self.summary)
+
     def _empty_cell_notes(self) -> list[Note]:
         notes = []
         if self.n_empty > _MOST_NAMED_IN_A_NOTE:
-            notes.append(Note("empty cells", self.summary))
+            notes.append(self.summary_note)
         elif self.n_empty:
             factors, empty = self.cells.all_factors, self.cells.empty()
             named = listing(f"({self.variables.cell_label(factors, cell)})" for cell in empty)

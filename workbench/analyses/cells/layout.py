@@ -219,7 +219,7 @@ class Layout(Plottable):
             legend = " ".join(note.text for note in structure.set_notes)
             tables.append(Table("Identities", pd.DataFrame(equations)))
             tables.append(Table("Confounded sets", pd.DataFrame(sets), legend=legend))
-        notes = [note for note in self.footnotes if note.text != self.summary]
+        notes = [note for note in self.footnotes if note != structure.summary_note]
         if not has_skeleton:
             notes.append(Note("model", TOO_LARGE))
         aliasing, opening = structure.aliasing, self.summary

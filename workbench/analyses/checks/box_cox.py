@@ -13,8 +13,7 @@ from workbench.binding.linear_model import LinearModel
 from workbench.data.literals import literal
 from workbench.data.transforms import TRANSFORMS
 from workbench.errors import InputError
-from workbench.inference.reml import NotConverged, Unidentified, fit_units
-from workbench.inference.units.choice import units_error_model
+from workbench.inference.choice import with_equal_variances
 from workbench.notes import Note, Remedy, warning
 from workbench.progress import checkpoint
 from workbench.prose import percent
@@ -30,11 +29,6 @@ _NEAR = 0.25
 _FEWEST_DF = 3
 _WIDEST_LOGS = 100
 """Squares of powers of values further from their geometric mean than e¹⁰⁰ would come near overflowing."""
-_EXACT = 1e-24
-"""The share of a sum of squares that rounding alone can leave."""
-_MOST_ENTRIES = 50_000_000
-_MOST_ROWS_IN_UNITS = 20_000
-_MOST_LEVELS_IN_UNITS = 500
 
 Likelihood = Callable[[float], float]
 
@@ -152,49 +146,8 @@ def _likelihood(model: LinearModel, target: int, values: np.ndarray) -> Likeliho
     logs = np.log(values) - np.log(values).mean()
     if np.abs(logs).max() > _WIDEST_LOGS:
         raise InputError("the values span too many powers of ten.")
-    units = [unit.codes for unit in units_error_model(model, target).units.kept] if model.spec.has_units else []
-    of_column = _restricted(model, target, units) if units else _of_independent_rows(model)
+    of_column = with_equal_variances(model, target).residuals.likelihood()
     return lambda power: of_column(logs * special.exprel(power * logs))
-
-
-def _of_independent_rows(model: LinearModel) -> Callable[[np.ndarray], float]:
-    """Each column is projected on the one factorisation; constants without covariates meet only the cells' totals."""
-    system, rows, codes = model.system(), model.rows("Transformations"), model.cells.codes
-    is_varying = np.array([bool(constant.effect.exponents) for constant in system.constants])
-    if is_varying.sum() * model.n > _MOST_ENTRIES:
-        raise InputError("with so many rows and slopes it would take too long.")
-    fixed, varying = ([system.constants[j] for j in np.flatnonzero(which)] for which in (~is_varying, is_varying))
-    by_cell = system.basis.design(fixed, codes, np.ones((len(codes), 1)))
-    by_row = system.basis.design_at(varying, codes[rows.cell], rows.covariates) if varying else None
-    inverse = system.full.inverse / system.lengths[:, None]
-
-    def likelihood(column: np.ndarray) -> float:
-        weighed, products = rows.weighed(column), np.zeros(len(is_varying))
-        products[~is_varying] = by_cell.T @ np.bincount(rows.cell, weighed)
-        if by_row is not None:
-            products[is_varying] = by_row.T @ weighed
-        coefficients = inverse @ (inverse.T @ products)
-        residuals = column - (by_cell @ coefficients[~is_varying])[rows.cell]
-        if by_row is not None:
-            residuals -= by_row @ coefficients[is_varying]
-        return -model.n / 2 * float(np.log(max(rows.weighed(residuals) @ residuals, _EXACT * (weighed @ column))))
-
-    return likelihood
-
-
-def _restricted(model: LinearModel, target: int, units: list[np.ndarray]) -> Callable[[np.ndarray], float]:
-    """With a variance for each unit, estimated afresh at every power."""
-    design, sizes = units_error_model(model, target).fixed.design, [int(codes.max()) + 1 for codes in units]
-    if model.n > _MOST_ROWS_IN_UNITS or sum(sizes) - max(sizes) + design.shape[1] > _MOST_LEVELS_IN_UNITS:
-        raise InputError("refitting so many units at every power would take too long.")
-
-    def likelihood(column: np.ndarray) -> float:
-        try:
-            return -fit_units(design, column, units).deviance / 2
-        except (NotConverged, Unidentified):
-            raise InputError("the variances of the units cannot be estimated at every power.") from None
-
-    return likelihood
 
 
 def _written(power: float) -> str:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from workbench.analyses.checks import figures
 from workbench.analyses.checks.box_cox import BoxCox, box_cox
-from workbench.analyses.checks.influence import influence_of, residual_df_of
+from workbench.analyses.checks.equal_slopes import SlopeTest, equal_slopes
+from workbench.analyses.checks.influence import influence_of
 from workbench.analyses.checks.outcomes import CannotCheck, Test
 from workbench.analyses.checks.review import review_of
 from workbench.analyses.checks.variances import Variances
@@ -19,18 +20,14 @@ from workbench.display.result import Plottable
 from workbench.display.theme import Figure
 from workbench.errors import InputError
 from workbench.frozen import lazy, lazy_copy
+from workbench.inference.choice import assumptions_of, with_equal_variances
 from workbench.inference.distributions import t_tail
-from workbench.inference.error_model import ErrorModel
 from workbench.inference.requirements import require_error
-from workbench.inference.units.choice import units_error_model
-from workbench.kernel.statistics import unit
-from workbench.model.terms import Effect
 from workbench.notes import Note
 from workbench.prose import agree, counted, listing, p_value
 
 _DIGITS_OF_A_TIE = 10
 """Rows this alike in influence keep their order, whatever a machine's rounding."""
-_MOST_CHECKS = 30
 _MOST_ROWS_FOR_SHAPIRO = 5_000
 _MOST_INFLUENTIAL = 20
 
@@ -59,7 +56,7 @@ class Checks(Plottable):
         self._system = model.system()
         require_error(model, self._system, self._system.full, target)
         self._fit = Fit(model, target, model.constants)
-        self._units = units_error_model(model, target) if model.spec.has_units else None
+        self._residuals = with_equal_variances(model, target).residuals
 
     @lazy_copy
     def table(self) -> pd.DataFrame:
@@ -91,7 +88,7 @@ class Checks(Plottable):
         flagged = np.flatnonzero(distance > 4 / len(distance))
         flagged = flagged[np.argsort(-distance[flagged].round(_DIGITS_OF_A_TIE), kind="stable")][:_MOST_INFLUENTIAL]
         table = self.influence.iloc[flagged]
-        p = np.minimum(len(distance) * t_tail(table["studentised"], residual_df_of(self._model, self._target) - 1), 1)
+        p = np.minimum(len(distance) * t_tail(table["studentised"], self._residuals.df - 1), 1)
         return table.assign(p=p).set_axis(pd.Index(self._rows.names(flagged), name="row"))
 
     @lazy
@@ -130,8 +127,9 @@ class Checks(Plottable):
         notes += [Note("no test", text) for text in texts]
         if self._normality_overruled:
             notes.append(Note("method", self._normality_overruled))
-        if self._units:
-            notes.append(Note("method", "The residuals are conditional on the units, so these checks are approximate."))
+        if self._residuals.caveat:
+            notes.append(Note("method", self._residuals.caveat))
+        notes += dict.fromkeys(note for _, caveats in self._slope_tests.values() for note in caveats)
         return (*self._model.data_notes, *notes)
 
     @property
@@ -142,7 +140,7 @@ class Checks(Plottable):
         if self.table["p"].iloc[2:].notna().any():
             made.append("equal slopes by adding each covariate's interaction with each factor")
         if isinstance(self._box_cox, BoxCox):
-            made.append(f"the scale by the Box-Cox {'restricted ' if self._units else ''}likelihood")
+            made.append(f"the scale by the Box-Cox {self._residuals.likelihood_name}")
         made.append("outliers by studentised residuals with Bonferroni's adjustment")
         return f"The assumptions were checked: {'; '.join(made)}."
 
@@ -189,7 +187,7 @@ class Checks(Plottable):
         doubts = [self._variances.doubt]
         if "Shapiro-Wilk" in failed and not self._normality_overruled:
             doubts.append("the residuals are not normal")
-        doubts += [f"the {name.removeprefix('Equal ')} differ" for name in self.table.index[2:] if name in failed]
+        doubts += [f"the slopes {label} differ" for label in self._slope_tests if f"Equal slopes {label}" in failed]
         outliers = list(self.influential.index[self.influential["p"] <= alpha])
         if outliers := outliers or (list(review.set_aside[:1]) if review.outlier else []):
             doubts.append(f"{listing(outliers)} {agree(len(outliers), 'is an outlier', 'are outliers')}")
@@ -205,16 +203,9 @@ class Checks(Plottable):
 
     @lazy
     def _variances(self) -> Variances:
-        if self._units or self._model.spec.weights:
-            return Variances(self._model, self._target, self._scaled_residuals)
+        if not assumptions_of(self._model).fits_by_least_squares or self._model.spec.weights:
+            return Variances(self._model, self._target, self._residuals.scaled)
         return Variances(self._model, self._target, self._rows.responses[self._target])
-
-    @lazy
-    def _scaled_residuals(self) -> np.ndarray:
-        """With 0 for a row that is fitted exactly."""
-        if self._units:
-            return np.nan_to_num(self._units.residuals.standardised)
-        return self._fit.weighted_residuals.to_numpy() / self._fit.s
 
     @lazy
     def _is_fitted_exactly(self) -> np.ndarray:
@@ -226,7 +217,7 @@ class Checks(Plottable):
         alpha = self._model.spec.alpha
         if not (self._is_fitted_exactly.any() and self.table.loc["Shapiro-Wilk", "p"] <= alpha):
             return ""
-        test = self._shapiro(self._scaled_residuals[~self._is_fitted_exactly])
+        test = self._shapiro(self._residuals.scaled[~self._is_fitted_exactly])
         if isinstance(test, Test) and test.p <= alpha:
             return ""
         without = f" Without them, p = {p_value(test.p)}." if isinstance(test, Test) else ""
@@ -237,18 +228,12 @@ class Checks(Plottable):
     @lazy
     def _tests(self) -> dict[str, Test | CannotCheck]:
         """Each check's statistic, df and p, or the reason why it cannot be made."""
-        variables = self._model.variables
-        tests = {"Levene": self._variances.levene, "Shapiro-Wilk": self._shapiro(self._scaled_residuals)}
-        for i in range(len(variables.covariates)):
-            for f, factor in enumerate(variables.factors):
-                slope = Effect((f,), (int(factor.quantitative),), unit(i, len(variables.covariates)))
-                testable = (
-                    Effect(exponents=slope.exponents) in self._model.terms
-                    and slope._replace(exponents=()) in self._model.terms
-                )
-                if testable and not factor.block and len(tests) < _MOST_CHECKS:
-                    tests[f"Equal slopes {variables.label(slope)}"] = self._equal_slopes(slope)
-        return tests
+        tests = {"Levene": self._variances.levene, "Shapiro-Wilk": self._shapiro(self._residuals.scaled)}
+        return tests | {f"Equal slopes {label}": found.outcome for label, found in self._slope_tests.items()}
+
+    @lazy
+    def _slope_tests(self) -> dict[str, SlopeTest]:
+        return equal_slopes(self._model, self._target)
 
     def _shapiro(self, residuals: np.ndarray) -> Test | CannotCheck:
         from scipy import stats
@@ -259,24 +244,6 @@ class Checks(Plottable):
             return Test()
         w, p = stats.shapiro(residuals)
         return Test(w, p=p)
-
-    def _equal_slopes(self, slope: Effect) -> Test | CannotCheck:
-        if slope in self._model.terms:
-            return CannotCheck("the model already lets them differ; see that row of the table.")
-        wider = self._model.varied(add=(*self._model.spec.add, self._model.variables.label(slope)))
-        system = wider.system()
-        try:
-            require_error(wider, system, system.full, self._target)
-        except InputError:
-            return CannotCheck("separate slopes would leave no error to test against.")
-        if system.full.rank == self._system.full.rank:
-            return CannotCheck("the data hold no separate slopes.")
-        try:
-            errors = units_error_model(wider, self._target) if self._units else ErrorModel(wider, self._target)
-        except InputError:
-            return CannotCheck("with separate slopes the variances cannot be estimated.")
-        test = errors.test(system.full.hypothesis(system.columns_of([slope])))
-        return CannotCheck(f"{test.problem}.") if test.problem else Test(test.f, test.df, test.error_df, test.p)
 
 
 USUAL_PLOTS = (Checks.draw_fitted, Checks.draw_quantiles, Checks.draw_influence, Checks.draw_box_cox)

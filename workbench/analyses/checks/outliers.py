@@ -8,6 +8,7 @@ from workbench.binding.encoding import NamedRows
 from workbench.binding.linear_model import LinearModel
 from workbench.data.conversion import as_numbers
 from workbench.data.literals import literal
+from workbench.inference.choice import assumptions_of
 from workbench.inference.distributions import t_tail
 from workbench.notes import Note, Remedy, warning
 from workbench.prose import listing
@@ -61,7 +62,8 @@ def _could_have_outlier(model: LinearModel, rows: NamedRows, residuals: np.ndarr
     """Leverages take longer to find than the verdict itself, so a bound on them comes first."""
     leverage = np.full(len(residuals), _HIGH_LEVERAGE)
     spec = model.spec
-    if not (spec.covariates or spec.has_units or spec.weighing):  # no row weighs more than its share of its cell
+    if assumptions_of(model).fits_by_least_squares and not (spec.covariates or spec.weighing):
+        # No row weighs more than its share of its cell.
         leverage = np.minimum(leverage, 1 / model.cells.counts[rows.cell])
     return bool((residuals**2 / (1 - leverage)).max() >= _GROSS_SHARE * (residuals @ residuals))
 

@@ -9,7 +9,6 @@ from math import isfinite
 import numpy as np
 import pandas as pd
 
-from workbench.analyses.checks.influence import residual_df_of
 from workbench.analyses.checks.outliers import (
     cells_of_rows,
     fixed_factors,
@@ -22,11 +21,8 @@ from workbench.analyses.fits.fit import Fit
 from workbench.binding.encoding import NamedRows
 from workbench.binding.linear_model import LinearModel
 from workbench.data.transforms import TRANSFORMS
-from workbench.inference.choice import for_unequal_variances
+from workbench.inference.choice import assumptions_of, for_unequal_variances, with_equal_variances
 from workbench.notes import Note, Remedy, warning
-from workbench.progress import checkpoint
-
-_ROWS_AT_A_TIME = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +53,12 @@ def _reviewed(model: LinearModel, target: int) -> Review:
     fit = Fit(model, target, model.constants)
     if fit.is_exact or fit.residual_df < 2:
         return Review()
-    residuals = fit.residuals.to_numpy() if model.spec.has_units else _unrefined_residuals(model, rows, target)
-    residuals = rows.weighed(residuals, 0.5)
+    residuals = rows.weighed(with_equal_variances(model, target).residuals.rough_values, 0.5)
     outliers, notes = gross_outlier(model, rows, fit, residuals)
     others = np.ones(len(residuals), dtype=bool)
     others[outliers] = False
     spread = _spread(model, rows, target, residuals, others)
-    cautions = _of_spread(model, rows, target, spread) if spread and not model.spec.robust else []
+    cautions = _of_spread(model, rows, target, spread) if spread and not assumptions_of(model).robust else []
     if outliers and any(note.remedy and note.remedy.argument == "log" for note in cautions):
         # Skewed data have large values by nature. To name those would invite peeling them off one by one.
         notes = notes if is_outlier_in_logarithms(model, fit.response, outliers) else []
@@ -73,32 +68,15 @@ def _reviewed(model: LinearModel, target: int) -> Review:
     return Review(spread, tuple(rows.names(np.array(outliers, dtype=int))), whole, tuple(notes), tuple(cautions))
 
 
-def _unrefined_residuals(model: LinearModel, rows: NamedRows, target: int) -> np.ndarray:
-    """A fit's own residuals have every digit, which with covariates and many rows costs more than the verdict."""
-    system, codes = model.system(), model.cells.codes
-    coefficients = system.full.coefficients[:, target] / system.lengths
-    residuals = rows.values(target) - system.shifts[target]
-    varying = [j for j, constant in enumerate(system.constants) if constant.effect.exponents]
-    fixed = [j for j, constant in enumerate(system.constants) if not constant.effect.exponents]
-    by_cell = system.basis.design([system.constants[j] for j in fixed], codes, np.ones((len(codes), 1)))
-    residuals -= (by_cell @ coefficients[fixed])[rows.cell]
-    for start in range(0, len(residuals) if varying else 0, _ROWS_AT_A_TIME):
-        checkpoint("Looking for outliers", start / len(residuals))
-        part = slice(start, start + _ROWS_AT_A_TIME)
-        constants, covariates = [system.constants[j] for j in varying], [x[part] for x in rows.covariates]
-        residuals[part] -= system.basis.design_at(constants, codes[rows.cell[part]], covariates) @ coefficients[varying]
-    return np.asarray(residuals)
-
-
 def _spread(model: LinearModel, rows: NamedRows, target: int, residuals: np.ndarray, kept: np.ndarray) -> Spread | None:
     spec, factors, values = model.spec, fixed_factors(model), rows.values(target)
-    if spec.subject and spec.covariance != "symmetric":  # its tests allow each occasion a variance of its own
+    if assumptions_of(model).frees_occasions:
         factors = [f for f in factors if f not in model.within_subjects]
     if spec.subject and not factors:
         return None
     levels, cell = cells_of_rows(model, rows, factors, values - residuals)
     named = pd.DataFrame(levels, columns=model.variables.names(factors))
-    return spread_of(residuals[kept], values[kept], cell[kept], named, residual_df_of(model, target))
+    return spread_of(residuals[kept], values[kept], cell[kept], named, with_equal_variances(model, target).residuals.df)
 
 
 def _of_spread(model: LinearModel, rows: NamedRows, target: int, spread: Spread) -> list[Note]:

@@ -8,7 +8,7 @@ from workbench.analyses.checks.review import review_of
 from workbench.analyses.checks.spread import FEWEST_FOR_LEVENE
 from workbench.binding.linear_model import LinearModel
 from workbench.frozen import lazy
-from workbench.inference.choice import for_unequal_variances
+from workbench.inference.choice import assumptions_of, for_unequal_variances
 from workbench.inference.distributions import f_tail
 from workbench.notes import Note, warning
 from workbench.prose import listing
@@ -26,6 +26,7 @@ class Variances:
 
     def __init__(self, model: LinearModel, target: int, values: np.ndarray) -> None:
         self._model, self._target, self._values, self._alpha = model, target, values, model.spec.alpha
+        self._assumptions = assumptions_of(model)
         self._review = review_of(model, target)
         others, whole = self._review.spread, self._review.with_outlier
         self._hangs_on_one_row = bool(
@@ -65,7 +66,7 @@ class Variances:
     @property
     def doubt(self) -> str:
         """A clause for the checks' sentence."""
-        allowed = " (which the tests allow for)" if self._model.spec.robust else ""
+        allowed = " (which the tests allow for)" if self._assumptions.robust else ""
         return f"the variances differ between cells{allowed}" if self.differ else ""
 
     @property
@@ -101,10 +102,9 @@ class Variances:
         return "equal variances by tests of the residuals' spread that suit the cells' sizes, adjusted by Bonferroni"
 
     def _finding(self) -> Note:
-        spec = self._model.spec
-        if spec.robust:
-            tests = "Welch's tests and Games-Howell's comparisons" if spec.robust == "welch" else "HC3 standard errors"
-            return Note("unequal variances", f"The variances differ, and {tests} allow for that.")
+        if self._assumptions.robust:
+            text = f"The variances differ, and {self._assumptions.standard_errors} allow for that."
+            return Note("unequal variances", text)
         remedy = for_unequal_variances(self._model, self._target)
         text = "The variances differ clearly, by enough to change p-values."
         if self._hangs_on_one_row:
@@ -138,7 +138,7 @@ class Variances:
     def _is_levene_sound(self) -> bool:
         """It sees the response itself, and would take the spread of blocks or of a covariate for the errors'."""
         spec = self._model.spec
-        is_plain = not (spec.blocks or spec.covariates or spec.has_units)
+        is_plain = self._assumptions.fits_by_least_squares and not (spec.blocks or spec.covariates)
         return is_plain and isinstance(self._levene, Test) and bool(self._counts.min() >= FEWEST_FOR_LEVENE)
 
     @lazy

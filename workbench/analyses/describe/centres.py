@@ -8,9 +8,10 @@ from numpy.polynomial import Polynomial
 
 from workbench.analyses.describe.sample import ResponseSample
 from workbench.errors import InputError
-from workbench.inference.choice import error_model
+from workbench.inference.choice import assumptions_of, error_model
 from workbench.inference.distributions import t_quantile
 from workbench.inference.error_model import ErrorModel
+from workbench.inference.least_squares import LeastSquares
 from workbench.inference.marginal import Estimator
 from workbench.inference.requirements import require_error
 
@@ -34,12 +35,12 @@ def kind_of_mean(sample: ResponseSample) -> str:
 
 def centres(sample: ResponseSample) -> Centres:
     """A cell's own interval needs independent rows of one precision, and a spread of its own."""
-    spec, table = sample.model.spec, sample.table
+    spec, table, assumptions = sample.model.spec, sample.table, assumptions_of(sample.model)
     mean, se, n = (table[name].to_numpy(float) for name in ("mean", "se", "n"))
     is_pooled = sample.rows is None and sample.model.observations.statistics.within_cell is None
-    if spec.has_units or spec.random or spec.weights or is_pooled:
+    if assumptions.has_several_errors or spec.weights or is_pooled:
         return _of_the_model(sample) or _as_measured(sample, mean, np.full(len(mean), np.nan), "none")
-    if (n == 2).any() and not spec.robust:  # an interval on 1 df is so long that it flattens the plot
+    if (n == 2).any() and not assumptions.robust:  # an interval on 1 df is so long that it flattens the plot
         df = (n - 1).sum()
         variance = np.nansum((n - 1) * table["sd"].to_numpy() ** 2) / df
         return _as_measured(sample, mean, t_quantile(spec.confidence, df) * np.sqrt(variance / n), "pooled")
@@ -55,7 +56,7 @@ def fitted_lines(sample: ResponseSample, covariate: int) -> list[Polynomial | No
     try:
         errors = _errors(sample)
     except InputError:  # least squares gives the lines of a model that cannot be tested
-        errors = ErrorModel(model, sample.target)
+        errors = LeastSquares(model, sample.target)
     nodes, heights = np.linspace(x.min(), x.max(), max(degree, 1) + 1), []
     for node in nodes:
         at = model.system().basis.covariate_means.copy()

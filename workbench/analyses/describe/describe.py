@@ -16,6 +16,7 @@ from workbench.display.result import Plottable
 from workbench.display.theme import SYMBOLS, Figure
 from workbench.errors import InputError, unknown_name
 from workbench.frozen import lazy, lazy_copy
+from workbench.inference.choice import assumptions_of
 from workbench.notes import Note
 from workbench.prose import counted, listing, percent
 
@@ -165,8 +166,9 @@ class Description(Plottable):
                 f"Some cells have only two rows, so the plot's {level} intervals use the spread pooled over all cells."
             )
         if self._centres.source == "model":
-            reason = "rows that belong together" if spec.has_units or spec.random else "the weights"
-            allowing = f", which allow for {reason}" if spec.has_units or spec.random or spec.weights else ""
+            allowing = ", which allow for the weights" if spec.weights else ""
+            if assumptions_of(self._model).has_several_errors:
+                allowing = ", which allow for rows that belong together"
             return f"The plot has the model's {means} and {level} intervals{allowing}."
         if (self.table["n"] == 1).all():
             return "The plot has no intervals, as no cell has more than one row."
@@ -174,7 +176,7 @@ class Description(Plottable):
 
 
 def fixed_factors(model: LinearModel) -> tuple[str, ...]:
-    return tuple(name for name in model.spec.factors if name not in model.spec.random)
+    return tuple(factor.name for factor in model.variables.factors if not (factor.block or factor.random))
 
 
 def _at_a_glance(model: LinearModel, target: int) -> tuple[str, ...]:

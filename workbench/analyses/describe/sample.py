@@ -72,7 +72,7 @@ class ResponseSample:
     def shared(self) -> str | None:
         """A unit, subject or random factor that several rows of one cell have in common, if there is one."""
         spec, variables = self.model.spec, self.model.variables
-        for name in spec.random:
+        for name in (factor.name for factor in variables.factors if factor.random):
             factors = variables.with_parents([*self.factors, variables.factor_named(name)])
             if name not in self.by and len(self.model.cells.margin(factors)[0]) < self.model.n:
                 return name

@@ -20,9 +20,10 @@ from workbench.display.result import Plottable
 from workbench.display.theme import Figure
 from workbench.errors import InputError
 from workbench.frozen import lazy, lazy_copy
+from workbench.inference.choice import Nearest, assumptions_of, nearest_error_model, with_equal_variances
 from workbench.inference.distributions import t_quantile, t_tail
-from workbench.inference.units.base import UnitsErrors
-from workbench.inference.units.choice import units_error_model
+from workbench.inference.error_model import ErrorModel, ModelPart
+from workbench.inference.residuals import Residuals
 from workbench.kernel.functionals import mean_weights
 from workbench.kernel.solution import Solution
 from workbench.layout.columns import dense
@@ -87,6 +88,7 @@ class Fit(Plottable):
         self.request = request or FitRequest(tuple(self.effects), response=self.response)
         self._codings = choose_codings(model.variables, self.request.coding)
         self._more_notes = notes
+        self._error_models: dict[Solution, Nearest] = {}
         self._solution = Solution(*model.submodel(self._constants), target)
         submodel, noise = self._solution.submodel, self._solution.system.noise_ss[target]
         self.residual_df = model.n - submodel.rank
@@ -112,9 +114,9 @@ class Fit(Plottable):
     @property
     def s(self) -> float:
         """The residual standard deviation; with units, that within them."""
-        if errors := self._errors_of(self._solution):
-            return float(np.sqrt(errors.residual_variance))
-        return float(np.sqrt(self.residual_ss / self.residual_df)) if self.residual_df else np.nan
+        if self.is_exact:
+            return 0.0 if self.residual_df else np.nan
+        return self._residuals.s
 
     @lazy
     def condition_number(self) -> float:
@@ -125,11 +127,11 @@ class Fit(Plottable):
     def coefficients(self) -> pd.DataFrame:
         """A row for each constant: `estimate`, `se`, `t`, `p`, `lower` and `upper`; missing if undetermined.
 
-        With units each also has its own `df`.
+        They follow the study's error model. Where that gives each its own `df`, they are a further column.
         """
         labels, (estimate, se, df) = self._estimates
         t = np.full(len(labels), np.nan) if self.is_exact else estimate / se
-        own_df = {"df": df} if self._model.spec.has_units else {}
+        own_df = {} if self._has_one_df else {"df": df}
         columns = {
             "estimate": estimate,
             "se": se,
@@ -179,7 +181,7 @@ class Fit(Plottable):
     def equation(self) -> str:
         """The fitted equation in the last-level coding, with ? for a coefficient that cannot be estimated."""
         solution = self._solution
-        estimates = self._inferred(solution, solution.conversion, solution.estimates)[0]
+        estimates = self._estimated(solution, solution.conversion, solution.estimates)
         sizes = ["?" if np.isnan(value) else f"{abs(value):.10g}" for value in estimates]
         text = f"{self.response} = {'-' if estimates[0] < 0 else ''}{sizes[0]}"
         for constant, estimate, size in zip(solution.constants[1:], estimates[1:], sizes[1:], strict=True):
@@ -194,9 +196,7 @@ class Fit(Plottable):
         subject's other visits foretell.
         """
         index = self._model.rows("Residuals").index
-        if errors := self._errors_of(self._solution):
-            return pd.Series(errors.residuals.values, index=index, name="residual")
-        values = np.zeros(len(index)) if self.is_exact else self._solution.residuals
+        values = np.zeros(len(index)) if self.is_exact else self._residuals.values
         return pd.Series(values, index=index, name="residual")
 
     @lazy_copy
@@ -216,9 +216,7 @@ class Fit(Plottable):
         """The residual bar chart, and its check against a normal curve."""
         if self.is_exact:
             raise InputError("The model fits exactly, so there are no residuals to check; use fewer effects.")
-        residuals, spec = self.weighted_residuals.to_numpy(), self._model.spec
-        # Predicted effects take up part of each residual, so what is left is less spread than s.
-        return ChiSquareCheck(residuals, float(residuals.std()) if spec.has_units else self.s, spec.alpha)
+        return ChiSquareCheck(self.weighted_residuals.to_numpy(), self._residuals.spread, self._model.spec.alpha)
 
     def predict(self, frame: pd.DataFrame) -> pd.Series:
         """The fitted mean for each row; missing where the row lacks a value or the data cannot estimate it.
@@ -231,7 +229,7 @@ class Fit(Plottable):
         for start in range(0, len(usable), _ROWS_AT_A_TIME):
             rows = usable[start : start + _ROWS_AT_A_TIME]
             design = basis.design_at(solution.constants, codes[rows], [x[rows] for x in covariates])
-            predicted[rows] = self._evaluate(dense(design))[0]
+            predicted[rows] = self._estimated(solution, *self._weights_and_values(dense(design)))
         return pd.Series(predicted, index=frame.index, name="predicted")
 
     @lazy_copy
@@ -258,8 +256,8 @@ class Fit(Plottable):
     def summary(self) -> str:
         content = listing(self.effects) or "only the overall mean"
         spread = f"s = {self.s:.5g} on {self.residual_df:,} df" if self.residual_df else "no df for error"
-        if self._errors_of(self._solution):
-            spread = f"s = {self.s:.5g} within units"
+        if not self.is_exact and self._residuals.scope:
+            spread = f"s = {self.s:.5g}{self._residuals.scope}"
         return f"The model for {self.response} with {content} has R² = {self.r_squared:.4f}, and {spread}."
 
     @lazy
@@ -272,7 +270,7 @@ class Fit(Plottable):
             *coding_notes(solution.system.basis, self._terms, len(solution.constants), self._codings),
             *basis_notes(solution.system, solution.submodel),
         ]
-        labels, (estimate, _, _) = self._estimates
+        labels, (estimate, se, _) = self._estimates
         if unknown := [label for label, value in zip(labels, estimate, strict=True) if np.isnan(value)]:
             text = (
                 f"{listing(unknown)} cannot be estimated, because empty cells or confounding leave "
@@ -284,13 +282,11 @@ class Fit(Plottable):
             notes.append(Note("no test", text))
         elif self.is_exact:
             notes.append(Note("no test", "The model fits exactly, so there are no tests."))
-        if errors := self._errors_of(solution):
-            notes += errors.estimate_notes()
-        elif model.spec.random:
-            text = "These standard errors treat all factors as fixed; `means` uses the random factors' error terms."
-            notes.append(Note("method", text))
-        elif model.spec.robust:
-            notes.append(Note("method", "These standard errors assume equal variances; those of the means do not."))
+        else:
+            errors, caveats = self._nearest(solution)
+            notes += [*errors.estimate_notes(), *caveats]
+            if (np.isnan(se) & ~np.isnan(estimate)).any():
+                notes.append(Note("no test", f"A coefficient has no test where {errors.why_no_test}."))
         return (*notes, *self._more_notes)
 
     def document(self) -> Document:
@@ -343,29 +339,55 @@ class Fit(Plottable):
         return coded.labels, self._inferred(solution, coded.of(solution.conversion), coded.of(solution.estimates))
 
     def _evaluate(self, design: np.ndarray) -> np.ndarray:
+        return self._inferred(self._complete, *self._weights_and_values(design))
+
+    def _weights_and_values(self, design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Rows of the design as weights on the coefficients, and their values by least squares."""
         solution = self._complete
         weights = design / solution.lengths
-        return self._inferred(
-            solution, weights, solution.shift + weights @ solution.submodel.coefficients[:, self._target]
-        )
+        return weights, solution.shift + weights @ solution.submodel.coefficients[:, self._target]
+
+    def _estimated(self, solution: Solution, weights: np.ndarray, by_least_squares: np.ndarray) -> np.ndarray:
+        """The error model's estimates, as a correction to those of least squares, which have every digit."""
+        values, submodel = by_least_squares, solution.submodel
+        if not self.is_exact:
+            fitted = with_equal_variances(self._model, self._target, ModelPart.of(solution)).fitted
+            values = values + weights @ (submodel.inverse @ (fitted - submodel.targets[:, self._target]))
+        return np.where(submodel.estimable(weights), values, np.nan)
 
     def _inferred(self, solution: Solution, weights: np.ndarray, by_least_squares: np.ndarray) -> np.ndarray:
         """Three rows, with the estimate, standard error and df of each row of weights on the coefficients."""
         directions = weights @ solution.submodel.inverse
         if errors := self._errors_of(solution):
             found = errors.estimates(directions)
-            rows = [by_least_squares + directions @ (errors.fitted - errors.fixed.least_squares), found.se, found.df]
+            se, df = found.se, found.df
         else:
-            se = np.linalg.norm(directions, axis=1) * self.s
-            rows = [by_least_squares, se, np.full(len(se), self.residual_df)]
+            se, df = np.linalg.norm(directions, axis=1) * self.s, np.full(len(directions), self.residual_df)
+        rows = [self._estimated(solution, weights, by_least_squares), se, df]
         return np.where(solution.submodel.estimable(weights), rows, np.nan)
 
     def _limits(self, estimate: np.ndarray, se: np.ndarray, df: np.ndarray) -> dict[str, np.ndarray]:
         reach = np.nan if self.is_exact else t_quantile(self._model.spec.confidence, df)
         return {"lower": estimate - reach * se, "upper": estimate + reach * se}
 
-    def _errors_of(self, solution: Solution) -> UnitsErrors | None:
-        """None where least squares is the whole story."""
-        if self.is_exact or not self._model.spec.has_units:
-            return None
-        return units_error_model(self._model, self._target, (solution.system, solution.submodel))
+    @property
+    def _has_one_df(self) -> bool:
+        if self.is_exact:
+            return assumptions_of(self._model).fits_by_least_squares
+        return self._nearest(self._solution).errors.has_one_df
+
+    @lazy
+    def _residuals(self) -> Residuals:
+        return with_equal_variances(self._model, self._target, ModelPart.of(self._solution)).residuals
+
+    def _nearest(self, solution: Solution) -> Nearest:
+        if solution not in self._error_models:
+            self._error_models[solution] = nearest_error_model(
+                self._model, self._target, ModelPart.of(solution), "This fit"
+            )
+        return self._error_models[solution]
+
+    def _errors_of(self, solution: Solution) -> ErrorModel | None:
+        """None where the standard errors are multiples of `s`, which is refined to more digits than a table needs."""
+        errors = None if self.is_exact else self._nearest(solution).errors
+        return None if errors is None or errors.assumptions.is_plain else errors

@@ -1,6 +1,7 @@
 """A polynomial in one variable, fitted degree by degree (Miller and Cruise 1966)."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,9 @@ from workbench.display.document import Document, Table
 from workbench.display.result import Result
 from workbench.errors import require_whole
 from workbench.frozen import lazy, lazy_copy
+from workbench.inference.choice import Nearest, assumptions_of, nearest_error_model
 from workbench.inference.distributions import f_tail
-from workbench.inference.error_model import NO_DF, FTest, f_table
-from workbench.inference.units.choice import units_error_model
+from workbench.inference.error_model import NO_DF, FTest, ModelPart, f_table
 from workbench.model.admissibility import origin_bound
 from workbench.model.labels import MOST_DEGREE, resolve
 from workbench.model.terms import Effect
@@ -91,10 +92,11 @@ class StepwisePolynomial(Result):
         described = {"error_df": error_df, "s": [fit.s for fit in fits], "r_squared": [fit.r_squared for fit in fits]}
         equations = {"equation": [fit.equation for fit in fits]}
         table = pd.DataFrame(columns | described | equations, index=pd.RangeIndex(1, self.degree + 1, name="degree"))
-        if not self._model.spec.has_units:
+        if self._is_by_least_squares:
             return table
-        tests = f_table([self._test_in_units(degree) for degree in table.index], table.index)
-        return table.assign(**{name: tests[name] for name in ("ss", "f", "p", "error_df")})
+        tests = f_table([self._test_of(degree) for degree in table.index], table.index)
+        kept = ["ss"] if assumptions_of(self._model).fits_by_least_squares else []
+        return table.assign(**{name: tests[name] for name in ("ss", "f", "p", "error_df") if name not in kept})
 
     @lazy_copy
     def orthogonal_polynomials(self) -> pd.DataFrame:
@@ -124,12 +126,27 @@ class StepwisePolynomial(Result):
         points, which = np.unique(x, return_inverse=True)
         return points, orthonormal_polynomials(points, np.bincount(which, weights), min(self.degree, len(points) - 1))
 
-    def _test_in_units(self, degree: int) -> FTest:
-        system, submodel = part = self._model.submodel(self._model.selection.constants_of(self._terms[degree]))
-        space = submodel.hypothesis(system.columns_of([self._powers[degree - 1]]))
-        if not len(space) or self._fits[degree].is_exact:
+    @lazy
+    def _errors(self) -> dict[int, Nearest]:
+        """Of the fit of each degree that adds a df and leaves some error."""
+        model, found = self._model, {}
+        for degree, (lower, fit) in enumerate(pairwise(self._fits), start=1):
+            if fit.residual_df < lower.residual_df and not fit.is_exact:
+                part = ModelPart(*model.submodel(model.selection.constants_of(self._terms[degree])))
+                found[degree] = nearest_error_model(model, self._target, part, "Each F")
+        return found
+
+    @property
+    def _is_by_least_squares(self) -> bool:
+        is_plain = (each.errors.assumptions.is_plain for each in self._errors.values())
+        return assumptions_of(self._model).fits_by_least_squares and all(is_plain)
+
+    def _test_of(self, degree: int) -> FTest:
+        if degree not in self._errors:
             return NO_DF
-        return units_error_model(self._model, self._target, part).test(space)
+        errors = self._errors[degree].errors
+        space = errors.part.submodel.hypothesis(errors.system.columns_of([self._powers[degree - 1]]))
+        return errors.test(space) if len(space) else NO_DF
 
     @lazy
     def summary(self) -> str:
@@ -145,20 +162,22 @@ class StepwisePolynomial(Result):
     def footnotes(self) -> tuple[Note, ...]:
         model = self._model
         notes = [Note("method", "Each F tests the highest power against the residual of the fit of that degree.")]
-        if model.spec.has_units:
+        if not self._is_by_least_squares:
             notes = [Note("method", "Each F tests the highest power, with the variances of the fit of that degree.")]
         if self._left_out:
             left_out = listing(model.variables.labels(self._left_out))
             notes.append(Note("model", f"These fits leave out {left_out}, which then count as error."))
-        if model.spec.random:
-            text = "The tests treat all factors as fixed; the components of the ANOVA table use the right error term."
-            notes.append(Note("method", text))
+        for errors, caveats in list(self._errors.values())[-1:]:
+            notes += [*(errors.estimate_notes() if errors.assumptions.robust else []), *caveats]
         if model.spec.coded:
             text = "The equations are in coded units, because another power is in the model without its lower ones."
             notes.append(Note("method", text))
-        if self.table["f"].isna().any():
+        if len(self._errors) < self.degree:
             text = "A degree has no test where it adds no df, fits exactly, or leaves no df for error."
             notes.append(Note("no test", text))
+        for degree in self._errors if not self._is_by_least_squares else ():
+            if problem := self._test_of(degree).problem:
+                notes.append(Note("no test", f"Degree {degree} has no test: {problem}."))
         return (*model.data_notes, *notes)
 
     def document(self) -> Document:

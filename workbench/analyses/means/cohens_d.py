@@ -5,7 +5,6 @@ from scipy import special
 
 from workbench.inference.distributions import t_quantile
 from workbench.inference.error_model import ErrorModel, Estimates
-from workbench.inference.units.base import UnitsErrors
 
 _SPLINE_NODES = 200
 _LARGEST_EXACT_T = 200.0
@@ -14,15 +13,15 @@ _LARGEST_EXACT_T = 200.0
 
 def cohens_d(found: Estimates, errors: ErrorModel) -> dict[str, np.ndarray]:
     """No columns where the rows have no one standard deviation: under weights, unequal variances or random factors."""
-    confidence = errors.model.spec.confidence
-    if isinstance(errors, UnitsErrors) and not errors.units.spanned:
-        deviation = np.sqrt(errors.total_variance)
+    confidence, variance = errors.model.spec.confidence, errors.total_variance
+    if variance is None:
+        return {}
+    deviation = np.sqrt(variance)
+    if not errors.assumptions.is_plain:  # the deviation is no simple mean square, so the interval is the delta method's
         d = found.value / deviation
         reach = t_quantile(confidence, found.df) * np.sqrt((found.se / deviation) ** 2 + d**2 / (2 * found.df))
         return {"cohens_d": d, "d_lower": d - reach, "d_upper": d + reach}
-    if type(errors) is not ErrorModel or errors.model.spec.weights:
-        return {}
-    deviation, t = np.sqrt(errors.residual_ms), found.value / found.se
+    t = found.value / found.se
     lower, upper = (_noncentrality(t, errors.residual_df, (1 + side * confidence) / 2) for side in (1, -1))
     scale = found.se / deviation
     return {"cohens_d": found.value / deviation, "d_lower": lower * scale, "d_upper": upper * scale}

@@ -50,7 +50,7 @@ class Comparisons(Plottable):
     def __init__(self, margin: Margin, method: Adjustment, control: Any, within: tuple[str, ...]) -> None:
         if require_choice("adjust", method, list(ADJUSTMENTS)) == "dunnett" and control is None:
             raise InputError("Dunnett's method compares with a control; name that level in `control`.")
-        self.adjustment = applied(method, control is not None, margin.model.spec.robust)
+        self.adjustment = applied(method, control is not None, margin.estimator.errors.assumptions.robust)
         self._margin, self._control, self._fixed = margin, control, margin.positions(within)
         if len(set(self._fixed)) == len(margin.by):
             raise InputError("Nothing is left to compare within all the factors; take one out of `within`.")
@@ -143,7 +143,7 @@ class Comparisons(Plottable):
             notes.append(Note("not estimable", text))
         if table["p"].isna().sum() > unknown:
             notes.append(Note("no test", f"A difference has no test where {self._errors.why_no_test}."))
-        if margin.model.spec.has_units and not margin.slope_of:
+        if self._errors.total_variance is not None and not (self._errors.assumptions.is_plain or margin.slope_of):
             text = "Cohen's d takes the variance of one observation, units included; its interval is approximate."
             notes.append(Note("method", text))
         if len(table) > _MOST_SHOWN:

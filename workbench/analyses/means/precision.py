@@ -8,7 +8,6 @@ import pandas as pd
 from workbench.analyses.means.margin import Margin
 from workbench.inference.distributions import t_quantile
 from workbench.inference.error_model import ErrorModel
-from workbench.inference.units.base import UnitsErrors
 from workbench.prose import percent
 
 _MORE_PRECISE = 0.97
@@ -33,11 +32,11 @@ def precision_of(table: pd.DataFrame, pairs: np.ndarray, margin: Margin, errors:
     distinct, place = np.unique(table["df"][tested], return_inverse=True)
     sed = table["se"].to_numpy()[tested]
     lsd, cv = sed * t_quantile(spec.confidence, distinct)[place], _cv(margin, errors)
-    kinds = _kinds_of_pair(sed, pairs[tested], margin) if errors.has_several_errors else {}
+    kinds = _kinds_of_pair(sed, pairs[tested], margin) if errors.assumptions.has_several_errors else {}
     scale = f"On the scale of {margin.response}: " if margin.model.transform_of(margin.target) else ""
     parts = [f"SED {_figure(sed, kinds)}", f"LSD ({percent(spec.alpha)}, unadjusted) {_figure(lsd, kinds)}"]
     if not np.isnan(cv):
-        parts.append(f"CV {cv:.1f}%{' within units' if spec.has_units else ''}")
+        parts.append(f"CV {cv:.1f}%{errors.residuals.scope}")
     return Precision(float(sed.mean()), float(lsd.mean()), cv, f"{scale}{('; ' if kinds else ', ').join(parts)}.")
 
 
@@ -69,8 +68,8 @@ def _are_alike(values: np.ndarray) -> bool:
 def _cv(margin: Margin, errors: ErrorModel) -> float:
     """Only for a response as it was measured, that has one variance and is never negative."""
     model, rows = margin.model, margin.model.observations.rows
-    if rows is None or model.spec.weights or model.spec.robust or margin.slope_of or model.transform_of(margin.target):
+    has_one_variance = not (model.spec.weights or errors.assumptions.robust)
+    if rows is None or not has_one_variance or margin.slope_of or model.transform_of(margin.target):
         return np.nan
     values = rows.values(margin.target)
-    variance = errors.residual_variance if isinstance(errors, UnitsErrors) else errors.residual_ms
-    return float(100 * np.sqrt(variance) / values.mean()) if values.min() >= 0 and not errors.has_own_df else np.nan
+    return float(100 * np.sqrt(errors.residual_variance) / values.mean()) if values.min() >= 0 else np.nan

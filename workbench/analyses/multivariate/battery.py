@@ -43,7 +43,9 @@ class PartialF(NamedTuple):
     p: float
 
 
-def reduce_battery(test: JointTest, subject: str, method: ReductionMethod, alpha: float) -> Reduction:
+def reduce_battery(
+    test: JointTest, subject: str, method: ReductionMethod, alpha: float, caveats: list[Note]
+) -> Reduction:
     require_choice("method", method, list(METHODS))
     alpha = require_probability("alpha", alpha)
     kept = list(range(test.size)) if method == "elimination" else []
@@ -85,5 +87,5 @@ def reduce_battery(test: JointTest, subject: str, method: ReductionMethod, alpha
         f"Each F tests one response given the others kept, at α = {alpha:g}. After selection, "
         "the p-values are optimistic."
     )
-    notes = [Note("method", METHODS[method]), Note("selection", caveat)]
+    notes = [Note("method", METHODS[method]), Note("selection", caveat), *caveats]
     return Reduction(subject, [test.names[j] for j in kept], table, notes)

@@ -20,6 +20,7 @@ from workbench.binding.linear_model import LinearModel
 from workbench.display.document import Document, Table
 from workbench.errors import InputError
 from workbench.frozen import lazy, lazy_copy
+from workbench.inference.choice import assumptions_of
 from workbench.inference.requirements import require_independent_rows
 from workbench.notes import Note
 from workbench.prose import agree, counted, listing, p_value
@@ -174,7 +175,13 @@ class Canonical(Variates):
         if isinstance(self._test, ReducedTest):
             raise InputError("Battery reduction needs every dimension of the responses; leave out `beyond`.")
         alpha = self._model.spec.alpha if alpha is None else alpha
-        return reduce_battery(self._test, "the correlation with the covariates", method, alpha)
+        return reduce_battery(
+            self._test,
+            "the correlation with the covariates",
+            method,
+            alpha,
+            assumptions_of(self._model).caveats("This reduction"),
+        )
 
     @lazy
     def homogeneity(self) -> Tabulated:
@@ -183,7 +190,9 @@ class Canonical(Variates):
         first = table.iloc[0]
         outcome = "differ" if first["p"] <= self._model.spec.alpha else "do not differ significantly"
         test = f"F = {first['f']:.4g} on {first['df1']:g} and {first['df2']:.4g} df, p = {p_value(first['p'])}"
-        return Tabulated(f"The slopes {outcome} among the cells ({test}).", Table("Homogeneity of regression", table))
+        summary = f"The slopes {outcome} among the cells ({test})."
+        caveats = assumptions_of(self._model).caveats("This test")
+        return Tabulated(summary, Table("Homogeneity of regression", table), caveats)
 
     @lazy
     def summary(self) -> str:
@@ -220,7 +229,8 @@ class Canonical(Variates):
         edited = (*model.selection.edits.add_effects, *model.selection.edits.drop_effects)
         if model.spec.degree > 1 or any(term.exponents for term in edited):
             texts.append("Every covariate enters once, as it is; powers, slopes by level and `drop` play no part here.")
-        return (*model.data_notes, *self._rotation_notes, *(Note("method", text) for text in texts))
+        notes = [*(Note("method", text) for text in texts), *assumptions_of(model).caveats("Canonical correlation")]
+        return (*model.data_notes, *self._rotation_notes, *notes)
 
     def document(self) -> Document:
         tables = filled(

@@ -6,7 +6,7 @@ import pandas as pd
 from workbench.analyses.multivariate import figures
 from workbench.analyses.multivariate.criteria import JointTest
 from workbench.analyses.multivariate.documents import filled, matrix_table
-from workbench.analyses.multivariate.rows import Row
+from workbench.analyses.multivariate.rows import Row, variance_caveats
 from workbench.analyses.multivariate.variates import Turning, Variates
 from workbench.binding.completion import completed
 from workbench.binding.linear_model import LinearModel
@@ -71,7 +71,7 @@ class Discriminant(Variates):
 
     @lazy
     def footnotes(self) -> tuple[Note, ...]:
-        notes = [*self._model.data_notes, *self._rotation_notes]
+        notes = [*self._model.data_notes, *self._rotation_notes, *variance_caveats(self._model)]
         if len(self.groups):
             text = "The variates were chosen to separate these groups, so the confidence circles are optimistic."
             notes.append(Note("selection", text))

@@ -30,6 +30,7 @@ from workbench.display.result import Plottable
 from workbench.display.theme import Figure
 from workbench.errors import InputError, require_choice, require_whole
 from workbench.frozen import freeze, lazy, lazy_copy
+from workbench.inference.choice import assumptions_of
 from workbench.inference.requirements import require_independent_rows
 from workbench.kernel.solution import Solution
 from workbench.notes import Note, warning
@@ -238,7 +239,7 @@ class FactorAnalysis(Plottable):
 
     @lazy
     def footnotes(self) -> tuple[Note, ...]:
-        notes = [*self._model.data_notes, *self._turn.notes]
+        notes = [*self._model.data_notes, *self._turn.notes, *assumptions_of(self._model).caveats("Factor analysis")]
         if self._model.terms:
             terms = listing(self._model.term_labels, most=5)
             notes.append(Note("method", f"The analysis is of the residuals after {terms}, on {self._df:,} df."))

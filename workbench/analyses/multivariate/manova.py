@@ -14,7 +14,7 @@ from workbench.analyses.multivariate.discriminant import Discriminant
 from workbench.analyses.multivariate.documents import filled, matrix_table, square
 from workbench.analyses.multivariate.matrices import Matrices
 from workbench.analyses.multivariate.rotation import Groups, RotationName, groups_for
-from workbench.analyses.multivariate.rows import CovarianceAdjustment, Row, RowMaker
+from workbench.analyses.multivariate.rows import CovarianceAdjustment, Row, RowMaker, variance_caveats
 from workbench.analyses.multivariate.transforms import TransformName, combinations_of, including, split_off
 from workbench.analyses.multivariate.variates import RotateBy, Turning
 from workbench.analyses.request import Request, among
@@ -231,12 +231,12 @@ class Manova(Result):
             "method", "Each component is taken after those above it. With one df, all four criteria give the same F."
         )
         summary = f"{effect} splits into {counted(len(whole.scores), 'component')}."
-        return Tabulated(summary, Table(f"Components of {effect}", table), [note])
+        return Tabulated(summary, Table(f"Components of {effect}", table), [note, *variance_caveats(self._model)])
 
     def reduce(self, effect: str, method: ReductionMethod = "stepwise", *, alpha: float | None = None) -> Reduction:
         """The few responses that carry an effect, as a `Reduction`: by "stepwise", "addition" or "elimination"."""
         alpha = self._model.spec.alpha if alpha is None else alpha
-        return reduce_battery(self._test(self._label(effect)), effect, method, alpha)
+        return reduce_battery(self._test(self._label(effect)), effect, method, alpha, variance_caveats(self._model))
 
     def beyond(self, effect: str, *, alpha: float | None = None) -> "Manova":
         """Dimension reduction: the same tests on the dimensions that an effect's significant variates leave."""

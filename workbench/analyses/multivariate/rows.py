@@ -8,7 +8,7 @@ import numpy as np
 from workbench.binding.completion import completed
 from workbench.binding.linear_model import LinearModel
 from workbench.errors import InputError, require_choice, unknown_name
-from workbench.inference.choice import error_model
+from workbench.inference.choice import assumptions_of, error_model
 from workbench.inference.hypotheses import Hypotheses, TableType
 from workbench.inference.synthesis import Synthesis
 from workbench.kernel.functionals import mean_weights
@@ -47,7 +47,7 @@ class RowMaker:
         if self.error and not len(self.hypotheses.spaces[self.error]):
             raise InputError(f"{error} has no df of its own, so it cannot be the error term; choose another.")
         self._synthesis: Synthesis | None = None
-        if model.spec.random and error is None and self.hypotheses.residual_df:
+        if assumptions_of(model).has_several_errors and error is None and self.hypotheses.residual_df:
             self._synthesis = error_model(model, 0).synthesis(self.hypotheses)
 
     def rows(self, with_intercept: bool, join: Any) -> dict[str, Row]:
@@ -79,9 +79,7 @@ class RowMaker:
             texts.append(f"The error term is {self.model.variables.label(self.error)}.")
         elif self._synthesis:
             texts.append("Each effect is tested against the term that its expected mean square calls for.")
-        if self.model.spec.robust:
-            texts.append("The multivariate tests assume equal variances; only the univariate tables do not.")
-        return [*self.hypotheses.notes(), *(Note("method", text) for text in texts)]
+        return [*self.hypotheses.notes(), *(Note("method", text) for text in texts), *variance_caveats(self.model)]
 
     def _tested(self, term: Effect | None, space: np.ndarray) -> Row:
         against, problem, synthesis = self.error, "", self._synthesis
@@ -123,6 +121,12 @@ class RowMaker:
                 "use adjustment='classical'."
             )
         return system.full.targets - system.factorisation.coordinates[:, columns] @ system.full.coefficients[columns]
+
+
+def variance_caveats(model: LinearModel) -> list[Note]:
+    """For MANOVA and its follow-ups, which find the error terms of random factors but pool the cells' variances."""
+    text = "The multivariate tests assume equal variances; only the univariate tables do not."
+    return [Note("method", text)] if assumptions_of(model).robust else []
 
 
 def _groups(join: Mapping[str, Iterable[str]] | Iterable[str] | None) -> dict[str, tuple[str, ...]]:

@@ -9,16 +9,17 @@ import numpy as np
 from workbench.analyses.fits.fit import Fit
 from workbench.analyses.ranking.options import Alpha, Pooling, RankingOptions, SetChoice
 from workbench.analyses.ranking.passes import SELECTION_CAVEAT, BackwardRanking
+from workbench.analyses.ranking.pooled_errors import PooledByErrorModel, statistics_by_error_model
 from workbench.analyses.ranking.pooled_f import PooledF
-from workbench.analyses.ranking.pooled_units import PooledInUnits, statistics_in_units
 from workbench.analyses.ranking.steps import Judge, Pass
 from workbench.analyses.request import ResponseRequest
 from workbench.binding.linear_model import LinearModel
 from workbench.errors import InputError
 from workbench.frozen import lazy, lazy_copy
+from workbench.inference.choice import Nearest, nearest_error_model
 from workbench.inference.distributions import f_tail, log_f_tail
+from workbench.inference.error_model import ModelPart
 from workbench.inference.requirements import require_error
-from workbench.inference.units.choice import units_error_model
 from workbench.kernel.statistics import unit
 from workbench.kernel.submodel import Submodel
 from workbench.model.admissibility import Admissibility
@@ -58,8 +59,8 @@ class Ranking(BackwardRanking):
 
     @property
     def summary(self) -> str:
-        spec, plain = self.model.spec, super().summary
-        return f"Treating {listing(spec.random)} as fixed, {plain[0].lower()}{plain[1:]}" if spec.random else plain
+        preface, plain = self._assumptions.preface, super().summary
+        return f"{preface}, {plain[0].lower()}{plain[1:]}" if preface else plain
 
     def step(self, k: int, *, covariates: bool = False) -> Fit:
         return self.fit_at(k, covariates, self._target)
@@ -84,9 +85,10 @@ class Ranking(BackwardRanking):
                 "At steps marked +, I(X) fell to 1e-8 or less and the error was redefined; they count as significant."
             )
             notes.append(Note("method", text))
-        if self.model.spec.has_units:
+        if not self._assumptions.fits_by_least_squares:
+            errors, caveats = self._errors_of(self.start)
             text = "Each pool is tested with the variances of the model that its pass starts from."
-            notes += [*units_error_model(self.model, self._target, (self.system, self.start)).estimate_notes()]
+            notes += [*errors.estimate_notes(), *caveats]
             return (*notes, Note("method", text), *self._companion_notes(), SELECTION_CAVEAT)
         for ranked in (self._covariate_pass, self._effect_pass):
             opinions = [*(self._gap(ranked, alpha) for alpha in self._options.alphas), self._lowest_bic(ranked)]
@@ -119,13 +121,13 @@ class Ranking(BackwardRanking):
         require_error(self.model, self.system, self.start, self._target)
 
     def judge(self, start: Submodel, classic: bool) -> Judge:
-        if self.model.spec.has_units:
-            return PooledInUnits(units_error_model(self.model, self._target, (self.system, start)))
+        if not self._assumptions.fits_by_least_squares:
+            return PooledByErrorModel(self._errors_of(start).errors)
         return PooledF(self.system, start, self._target, self.model.n, classic)
 
     def statistics(self, ranked: Pass) -> dict[str, Any]:
-        if self.model.spec.has_units:
-            return statistics_in_units(ranked, self.system.total_ss[self._target])
+        if not self._assumptions.fits_by_least_squares:
+            return statistics_by_error_model(ranked, self.system.total_ss[self._target])
         n = self.model.n
         df, ss, residual_ss, residual_df = map(ranked.column, ("df", "ss", "residual_ss", "single_error_df"))
         pooled = {name: ranked.column(name) for name in ("pooled_df", "pooled_ms", "error_df", "error_ms")}
@@ -194,7 +196,8 @@ class Ranking(BackwardRanking):
         if not terms or not self._effect_pass.steps:
             return {}
         involved = sorted({i for term in terms for i, exponent in enumerate(term.exponents) if exponent})
-        if self.model.spec.has_units:  # a covariate measured once for each unit has no residual to be ranked against
+        # A covariate that was measured once for each unit has no residual to be ranked against.
+        if not self._assumptions.fits_by_least_squares:
             involved = [i for i in involved if self._varies_within_units(i)]
         found: dict[str, Ranking | InputError] = {}
         for target in (self._target, *(len(self.model.spec.responses) + i for i in involved)):
@@ -204,8 +207,11 @@ class Ranking(BackwardRanking):
                 found[self.model.target_name(target)] = error
         return found
 
+    def _errors_of(self, start: Submodel) -> Nearest:
+        return nearest_error_model(self.model, self._target, ModelPart(self.system, start), "The ranking")
+
     def _varies_within_units(self, covariate: int) -> bool:
-        errors = units_error_model(self.model, self._target, (self.system, self.start))
+        errors = self._errors_of(self.start).errors
         return errors.replicates(Effect(exponents=unit(covariate, len(self.model.spec.covariates)))) == self.model.n
 
     def _companion_notes(self) -> list[Note]:

@@ -6,6 +6,7 @@ from typing import Any, Literal, get_args
 
 from workbench.binding.linear_model import LinearModel
 from workbench.errors import InputError, require_choice, require_probability
+from workbench.inference.choice import assumptions_of
 from workbench.layout.structure import ConfoundedSet
 from workbench.model.admissibility import Admissibility
 from workbench.model.spec import Spec, as_names
@@ -35,7 +36,7 @@ class RankingOptions:
         alphas = levels_of(alpha, model.spec)
         if not 1 <= len(alphas) <= MOST_ALPHAS:
             raise InputError(f"alpha has {len(alphas)} significance levels; give one, two or three.")
-        if pooling == "classic" and model.spec.has_units:
+        if pooling == "classic" and not assumptions_of(model).fits_by_least_squares:
             raise InputError("Classic pooling redefines a single error, and units have several; use exact pooling.")
         return cls(
             tuple(dict.fromkeys(require_probability("alpha", value) for value in alphas)),

@@ -22,6 +22,7 @@ from workbench.display.result import Plottable
 from workbench.display.theme import Figure
 from workbench.errors import InputError, require_whole
 from workbench.frozen import lazy
+from workbench.inference.choice import assumptions_of
 from workbench.kernel.submodel import Submodel
 from workbench.model.admissibility import partly_fitted_groups, sub_effects
 from workbench.model.terms import Constant, Effect
@@ -60,7 +61,7 @@ class BackwardRanking(Plottable):
 
     def __init__(self, model: LinearModel, options: RankingOptions, constants: Sequence[Constant]) -> None:
         self.model, self._options = model, options
-        self._label = model.variables.label
+        self._assumptions, self._label = assumptions_of(model), model.variables.label
         if options.left_out:
             left_out = {constant.plain for constant in options.left_out}
             constants = [constant for constant in constants if constant.plain not in left_out]
@@ -166,7 +167,7 @@ class BackwardRanking(Plottable):
             notes = [Note("method", "Where classic pooling redefined the error, these are the tests made after that.")]
         if not all(step.tested for step in ranked.steps):
             notes.append(Note("no test", "A step whose effect went untested has no row."))
-        return Tabulated(summary, table, notes)
+        return Tabulated(summary, table, notes + self._assumptions.caveats("The ranking"))
 
     def shown_table(self, covariates: bool = False, single: bool = False) -> Table:
         """The table of a pass as it is displayed, with the column of single dropping if asked for."""
@@ -301,12 +302,5 @@ class BackwardRanking(Plottable):
             held = listing(self._labels(self._held))
             text = f"The model keeps {held}, untested, for the sake of higher terms or slopes by level."
             notes.append(Note("model", text))
-        if model.spec.random:
-            text = (
-                f"The ranking treats all factors as fixed, {listing(model.spec.random)} included; "
-                "the ANOVA table has the tests for random factors."
-            )
-            notes.append(Note("method", text))
-        elif model.spec.robust:
-            notes.append(Note("method", "The ranking assumes equal variances; the ANOVA table does not."))
+        notes += self._assumptions.caveats("The ranking")
         return [*model.notes, *notes, *basis_notes(self.system, self.start)]

@@ -12,6 +12,7 @@ from workbench.binding.linear_model import LinearModel
 from workbench.display.document import Document, Table
 from workbench.display.result import Result
 from workbench.frozen import lazy, lazy_copy
+from workbench.inference.choice import assumptions_of
 from workbench.model.admissibility import Admissibility
 from workbench.notes import Note
 from workbench.prose import agree, listing
@@ -86,7 +87,7 @@ class SetComparison(Result):
             notes.append(Note("confounding", text))
         if self._sets:
             notes.append(Note("method", "The sets depend on the order of the levels; keeping all constants does not."))
-        return (*notes, SELECTION_CAVEAT)
+        return (*notes, *assumptions_of(self._model).caveats("The ranking"), SELECTION_CAVEAT)
 
     def document(self) -> Document:
         table = Table(

@@ -7,32 +7,33 @@ import numpy as np
 import pandas as pd
 
 from workbench.analyses.request import Request, ResponseRequest, among
-from workbench.analyses.tables import of_units
 from workbench.analyses.tables.cell_weights import CellWeights
 from workbench.analyses.tables.components import Components, single_df
 from workbench.analyses.tables.effect_sizes import draw_effect_sizes, effect_sizes
+from workbench.analyses.tables.unit_effects import draw_unit_effects
 from workbench.binding.linear_model import LinearModel
 from workbench.display.document import Document, Table
 from workbench.display.result import Plottable
 from workbench.display.theme import Figure
 from workbench.errors import InputError
 from workbench.frozen import lazy, lazy_copy
-from workbench.inference.choice import error_model
-from workbench.inference.distributions import f_tail
+from workbench.inference.choice import assumptions_of, error_model
 from workbench.inference.error_model import FTest, f_table
+from workbench.inference.further_tables import (
+    FurtherTable,
+    sphericity_frame,
+    strata_frame,
+    unit_effects_frame,
+)
 from workbench.inference.hypotheses import NUMERALS, Hypotheses, TableType
 from workbench.inference.requirements import require_error
-from workbench.inference.units.base import UnitsErrors
-from workbench.inference.units.repeated import Repeated
-from workbench.inference.units.unbalanced import Unstructured
 from workbench.model.spec import Convention, Robust
 from workbench.model.terms import Effect
 from workbench.notes import Note
 from workbench.prose import agree, listing, p_value, percent
 
-_SHOWN_AT_FIRST = ("df", "ss", "ms", "f", "p", "partial_eta_squared", "error_term", "error_df")
-_SHOWN_WITH_UNITS = ("df", "error_df", "f", "p", "partial_eta_squared", "error_term")
-_SHOWN_WITH_SUBJECTS = ("df", "error_df", "f", "p", "p_uncorrected", "generalised_eta_squared")
+_AMONG_THE_FACTS = ("variance_components", "sphericity")
+"""The further tables that go into the machine-readable form."""
 
 
 @dataclass(frozen=True)
@@ -51,11 +52,10 @@ class AnovaRequest(ResponseRequest["Anova"]):
     def suited_to(self, model: LinearModel) -> Self:
         pool = among(self.pool, model.term_labels)
         order = among(self.order or (), set(model.tested.term_labels) - set(pool)) if self.type == 1 else ()
-        if model.spec.has_units:
-            return replace(self, order=order or None, pool=pool, convention=None, robust=None)
-        if model.spec.random:
-            return replace(self, order=order or None, pool=pool, robust=None)
-        return replace(self, order=order or None, pool=pool, convention=None)
+        options = assumptions_of(model).options
+        convention = self.convention if "convention" in options else None
+        robust = self.robust if "robust" in options else None
+        return replace(self, order=order or None, pool=pool, convention=convention, robust=robust)
 
 
 @dataclass(frozen=True)
@@ -106,29 +106,15 @@ class Anova(Plottable):
         design has sums of squares, and with them `generalised_eta_squared`. For complete repeated measures, `p` has
         the Greenhouse-Geisser correction, and stands beside `p_uncorrected`.
         """
-        tests, errors = self.tests, self._errors
-        sizes = self._effect_sizes()
-        against = ["error_term", "error_df", "error_ms"] if errors.has_several_errors else []
-        if errors.has_own_df:
-            against = ["error_df"]
-        if not isinstance(errors, UnitsErrors):
-            return tests.assign(**sizes)[["df", "ss", "ms", "f", "p", *sizes, *against]]
-        if not errors.has_sums_of_squares:
-            return tests.assign(**sizes)[["df", "error_df", "f", "p", *sizes]]
-        sizes["generalised_eta_squared"] = np.where(
-            tests["df"], tests["ss"] / (tests["ss"] + errors.residual_ss), np.nan
-        )
-        if isinstance(errors, Repeated):
-            sizes = {"p_uncorrected": f_tail(tests["f"], np.maximum(tests["df"], 1), tests["error_df"])} | sizes
-        return tests.assign(**sizes)[["df", "error_df", "ss", "ms", "f", "p", *sizes, "error_term", "error_ms"]]
+        return self._errors.table(self.tests, self._effect_sizes())
 
     @lazy_copy
     def tests(self) -> pd.DataFrame:
         """The table without its effect sizes, which take far longer, and always with the columns of the error."""
-        if isinstance(self._errors, UnitsErrors):
-            return f_table(list(self._tests.values()), self._index[:-1])
-        residual = FTest(self._errors.residual_df, self._errors.residual_ss)
-        return f_table([*self._tests.values(), residual], self._index)
+        tests, labels = list(self._tests.values()), list(self.terms)
+        if residual := self._errors.residual_row:
+            tests, labels = [*tests, residual], [*labels, "Residual"]
+        return f_table(tests, pd.Index(labels, name="effect"))
 
     @lazy_copy
     def overall(self) -> dict[str, float]:
@@ -137,7 +123,7 @@ class Anova(Plottable):
         For complete repeated measures, both df carry the Greenhouse-Geisser correction.
         """
         space = np.eye(self._hypotheses.full.rank)[1:]  # the intercept owns the first coordinate
-        test = self._errors.test(space) if len(space) and not self._model.spec.random else FTest(len(space), np.nan)
+        test = self._errors.test_of_terms(space)
         return {"df": test.df * test.epsilon, "error_df": test.error_df * test.epsilon, "f": test.f, "p": test.p}
 
     @lazy_copy
@@ -148,10 +134,8 @@ class Anova(Plottable):
     @lazy_copy
     def expected_mean_squares(self) -> pd.DataFrame:
         """The multiplier of each column's variance in each row's mean square. A fixed term shows only in its own."""
-        if isinstance(self._errors, UnitsErrors):
-            raise InputError("Expected mean squares belong to `random`; with units, see `variance_components`.")
-        multipliers = self._errors.synthesis(self._hypotheses).multipliers()
-        return pd.DataFrame(multipliers, index=self._index, columns=list(self._index))
+        self._errors.synthesis(self._hypotheses)  # refused, with the reason, where there are none
+        return self._further["expected_mean_squares"].table.frame
 
     @lazy_copy
     def variance_components(self) -> pd.DataFrame:
@@ -159,18 +143,12 @@ class Anova(Plottable):
 
         Units also have an interval, from `lower` to `upper`. Under an unstructured covariance the rows are occasions.
         """
-        if isinstance(self._errors, UnitsErrors):
-            return of_units.variance_components(self._errors)
-        synthesis = self._errors.synthesis(self._hypotheses)
-        variance = synthesis.variances()
-        share = of_units.shares_of(variance * synthesis.scales())
-        index = pd.Index([*self._model.variables.labels(synthesis.random), "Residual"], name="source")
-        return pd.DataFrame({"variance": variance, "share": share, "negative": variance < 0}, index=index)
+        return self._further["variance_components"].table.frame
 
     @lazy_copy
     def strata(self) -> pd.DataFrame:
         """The textbook table of balanced units, by `stratum` and `effect`: `df`, `ss`, `ms`, `f`, `p`. Else empty."""
-        return of_units.strata(self._errors, self._rows)
+        return self._further_frame("strata", strata_frame({}))
 
     @lazy_copy
     def sphericity(self) -> pd.DataFrame:
@@ -179,17 +157,17 @@ class Anova(Plottable):
         `mauchly_w` and `mauchly_p` test sphericity. `gg_epsilon` and `gg_p` are Greenhouse and Geisser's correction,
         and `hf_epsilon` and `hf_p` are Huynh and Feldt's, whose ε counts as 1 where it is more.
         """
-        return of_units.sphericity(self._errors, self._rows)
+        return self._further_frame("sphericity", sphericity_frame({}))
 
     @lazy_copy
     def covariance(self) -> pd.DataFrame:
         """Of a subject's measures, with a row and a column for each occasion. Empty where it is not estimated."""
-        return of_units.covariance(self._errors)
+        return self._further_frame("covariance", pd.DataFrame())
 
     @lazy_copy
     def unit_effects(self) -> pd.DataFrame:
         """The predicted effect of each `level` of each `unit`: `estimate`, `se`, `lower` and `upper`."""
-        return of_units.unit_effects(self._errors)
+        return self._further_frame("unit_effects", unit_effects_frame([], np.zeros(0), np.zeros(0), 0))
 
     def hypothesis(self, effect: str) -> CellWeights:
         """What a row tests, as weights on the cell means."""
@@ -215,12 +193,7 @@ class Anova(Plottable):
 
     @lazy
     def footnotes(self) -> tuple[Note, ...]:
-        notes = [
-            *self._model.notes,
-            *self._hypotheses.notes(),
-            *self._errors.table_notes(self._hypotheses, self._tests),
-        ]
-        return (*notes, *self._variance_notes()) if self._errors.has_several_errors else tuple(notes)
+        return (*self._model.notes, *self._hypotheses.notes(), *self._errors.table_notes(self._hypotheses, self._tests))
 
     @property
     def methods(self) -> str:
@@ -236,26 +209,12 @@ class Anova(Plottable):
         return " ".join(filter(None, [*sentences, self._errors.methods]))
 
     def document(self) -> Document:
-        shown = _SHOWN_WITH_UNITS if isinstance(self._errors, UnitsErrors) else _SHOWN_AT_FIRST
-        if isinstance(self._errors, Repeated):
-            shown = _SHOWN_WITH_SUBJECTS
-        tables = [
-            Table(
-                f"Type {NUMERALS[self.type]} analysis of variance", self.table, shown, legend=self._overall_in_words()
-            )
-        ]
+        title = f"Type {NUMERALS[self.type]} analysis of variance"
+        tables = [Table(title, self.table, self._errors.shown_columns, legend=self._overall_in_words())]
         facts = {"response": self.response, "type": self.type, "rows_used": self._model.rows_used, "table": self.table}
-        if isinstance(self._errors, UnitsErrors):
-            tables += self._tables_of_units(self._errors)
-        elif self._errors.has_several_errors:
-            expected = self.expected_mean_squares
-            legend = "Each row's mean square estimates the sum of these multiples of the columns' variances."
-            tables.append(Table("Expected mean squares", expected, legend=legend, user_columns=frozenset(expected)))
-            tables.append(Table("Variance components", self.variance_components))
-        if self._errors.has_several_errors:
-            facts["variance_components"] = self.variance_components
-        if len(self.sphericity):
-            facts["sphericity"] = self.sphericity
+        shown = {name: each.table for name, each in self._further.items() if each.is_shown and len(each.table.frame)}
+        tables += [replace(table, frame=table.frame.copy()) for table in shown.values()]
+        facts |= {name: shown[name].frame.copy() for name in _AMONG_THE_FACTS if name in shown}
         return Document(self.summary, tuple(tables), self.footnotes, facts)
 
     def draw_sizes(self) -> Figure:
@@ -264,7 +223,7 @@ class Anova(Plottable):
 
     def draw_units(self, unit: str | None = None) -> Figure:
         """The predicted effects of one unit's levels, with their intervals: by default, of the first."""
-        return of_units.draw_unit_effects(self.unit_effects, unit, self.response)
+        return draw_unit_effects(self.unit_effects, unit, self.response)
 
     def _overall_in_words(self) -> str:
         df, error_df, f, p = self.overall.values()
@@ -279,51 +238,16 @@ class Anova(Plottable):
         ratio[[i for i, term in enumerate(terms) if self._model.variables.is_random(term)]] = np.nan
         replicates = np.array([*map(self._errors.replicates, terms), self._model.n])[: len(tests)]
         df, error_df = tests["df"].to_numpy(float), tests["error_df"].to_numpy()
-        if self._errors.has_own_df:
+        if self._errors.assumptions.robust:
             error_df = np.full(len(df), float(self._errors.residual_df))
         return effect_sizes(ratio, df, error_df, replicates, self._model.spec.confidence)
 
-    def _tables_of_units(self, errors: UnitsErrors) -> list[Table]:
-        title = "Variances of the occasions" if isinstance(errors, Unstructured) else "Variance components"
-        intervals = f"The intervals come from {errors.interval_method}."
-        strata = "Each term stands with the residual of the units that it varies between."
-        sphericity = "A small Mauchly's p speaks against sphericity. The further ε is below 1, the more it matters."
-        tables = [
-            Table("Strata", self.strata, ("df", "ss", "ms"), legend=strata),
-            Table("Sphericity", self.sphericity, legend=sphericity),
-            Table(title, self.variance_components, ("variance", "lower", "upper", "share"), legend=intervals),
-        ]
-        if isinstance(errors, Unstructured):
-            tables.append(
-                Table("Covariance of the occasions", self.covariance, user_columns=frozenset(self.covariance))
-            )
-        return [table for table in tables if len(table.frame)]
-
-    def _variance_notes(self) -> list[Note]:
-        if isinstance(self._errors, UnitsErrors):
-            variances = pd.Series(self._errors.variances)  # without their intervals, which can take long
-        else:
-            variances = self.variance_components["variance"]
-        notes = []
-        if negative := list(variances.index[variances < 0]):
-            text = f"The variance estimated for {listing(negative)} is negative; read it as near zero."
-            notes.append(Note("improper", text))
-        if unknown := list(variances.index[variances.isna()]):
-            text = f"The variance of {listing(unknown)} cannot be told from the others in this layout."
-            notes.append(Note("not estimable", text))
-        if untested := list(self.sphericity.index[self.sphericity["mauchly_p"].isna()]):
-            text = f"There is no Mauchly's test for {listing(untested)}: the subjects are too few or too alike."
-            notes.append(Note("no test", text))
-        return notes
+    def _further_frame(self, name: str, otherwise: pd.DataFrame) -> pd.DataFrame:
+        return self._further[name].table.frame if name in self._further else otherwise
 
     @lazy
-    def _rows(self) -> of_units.Rows:
-        spaces = self._hypotheses.spaces
-        return {label: (spaces[term], self._tests[term]) for label, term in self.terms.items() if len(spaces[term])}
-
-    @lazy
-    def _index(self) -> pd.Index:
-        return pd.Index([*self.terms, "Residual"], name="effect")
+    def _further(self) -> dict[str, FurtherTable]:
+        return self._errors.further_tables(self._hypotheses, self._tests)
 
     @lazy
     def _tests(self) -> dict[Effect, FTest]:

@@ -15,7 +15,6 @@ from workbench.errors import InputError, unknown_name
 from workbench.frozen import lazy, lazy_copy
 from workbench.inference.error_model import ErrorModel, f_table
 from workbench.inference.hypotheses import NUMERALS, Hypotheses
-from workbench.inference.units.base import UnitsErrors
 from workbench.kernel.basis import polynomials
 from workbench.layout.cells import grid
 from workbench.model.codings import Coding, choose_codings, contrast_columns, order_notes
@@ -53,10 +52,7 @@ class Components(Result):
         """A row for each component: `df`, `ss`, `ms`, `f` and `p`; with units, `error_df` too."""
         tests = [self._errors.test_of_row(self._hypotheses, self._term, row.directions) for row in self._rows]
         index = pd.Index([row.label for row in self._rows], name="component")
-        table, errors = f_table(tests, index), self._errors
-        if not isinstance(errors, UnitsErrors):
-            return table[["df", "ss", "ms", "f", "p"]]
-        return table[["df", "error_df", *(["ss", "ms"] if errors.has_sums_of_squares else []), "f", "p"]]
+        return f_table(tests, index)[list(self._errors.test_columns)]
 
     @property
     def factors(self) -> list[str]:
@@ -71,13 +67,13 @@ class Components(Result):
     @lazy
     def footnotes(self) -> tuple[Note, ...]:
         text = "Each component is taken after those above it, on the real spacing and counts"
-        if self._hypotheses.model.spec.has_units:
+        if not self._errors.assumptions.fits_by_least_squares:
             notes = [Note("method", f"{text}."), *self._errors.estimate_notes()]
         else:
             against = self._errors.test_of_row(self._hypotheses, self._term).error_term or "nothing"
             total = f"the Type {NUMERALS[self._hypotheses.type]} sum of squares"
             notes = [Note("method", f"{text}, so they add up to {total}. They are tested against {against}.")]
-        if not self._errors.has_several_errors:
+        if not self._errors.assumptions.has_several_errors:
             notes += self._errors.estimate_notes()
         if not all(len(row.directions) for row in self._rows):
             text = "A component with no df is confounded with those above it or with other effects."

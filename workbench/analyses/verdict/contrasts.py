@@ -11,6 +11,7 @@ import numpy as np
 
 from workbench.analyses.verdict.hierarchy import judged_terms
 from workbench.binding.linear_model import LinearModel
+from workbench.inference.choice import assumptions_of
 from workbench.layout.two_level import are_two_level, signs
 from workbench.model.terms import Effect
 
@@ -34,7 +35,11 @@ def find_contrasts(model: LinearModel, target: int) -> TwoLevelContrasts | None:
     cells, variables = model.cells, model.variables
     blocks = [f for f in cells.all_factors if variables.factors[f].block]
     factors = [f for f in cells.all_factors if f not in blocks]
-    if model.spec.has_units or model.spec.weights or any(term.exponents for term in model.terms):
+    if (
+        not assumptions_of(model).fits_by_least_squares
+        or model.spec.weights
+        or any(term.exponents for term in model.terms)
+    ):
         return None
     if not factors or not are_two_level(variables, factors) or any(variables.factors[f].random for f in factors):
         return None

@@ -9,6 +9,7 @@ from workbench.analyses.verdict.judgement import Judgement
 from workbench.analyses.verdict.path import Path
 from workbench.binding.linear_model import LinearModel
 from workbench.errors import InputError
+from workbench.inference.choice import assumptions_of
 from workbench.model.admissibility import sub_effects
 from workbench.model.terms import Effect
 from workbench.prose import counted, listing
@@ -47,11 +48,10 @@ def _of_the_ranking(
     does += [f"also keeps {_named(model, extra)}"] if extra else []
     if judgement.rule == "lenth":
         reason = f"it tests against the {counted(model.residual_df, 'df', 'df')} left for error"
-    elif model.spec.has_units:
+    elif not assumptions_of(model).fits_by_least_squares:
         reason = "it tests pools of effects, where the verdict tests each and allows for the search"
     elif path is None:
-        reason = "it treats all factors as fixed" if model.spec.random else "it assumes equal variances"
-        reason += " and tests pools of effects"
+        reason = f"it {assumptions_of(model).ignored} and tests pools of effects"
     elif tested != [step.effect for step in path.steps if step.df]:
         reason = "it takes another path, with covariate terms first and any blocks among the effects"
     elif dropped:

@@ -40,7 +40,7 @@ def by_the_table(model: LinearModel, hierarchy: Hierarchy, response: str, alpha:
     }
     error_df = {term: df for term, df, p in zip(terms, table.error_df.tolist(), table.p, strict=True) if p >= 0}
     judgement = Judgement("table", findings, dict(zip(terms, table.p.tolist(), strict=True)), error_df)
-    if judgement.chosen or len(terms) < 2 or model.spec.random:
+    if judgement.chosen or len(terms) < 2:
         return judgement
     return replace(judgement, joint_p=_joint_p(model, terms, response))
 
@@ -49,4 +49,4 @@ def _joint_p(model: LinearModel, terms: Sequence[Effect], response: str) -> floa
     """The table tests each term after the others, so terms that go together can hide each other."""
     system = model.system()
     space = system.full.hypothesis(system.columns_of(terms))
-    return error_model(model, model.target(response)).test(space).p if len(space) else np.nan
+    return error_model(model, model.target(response)).test_of_terms(space).p

@@ -11,6 +11,7 @@ from workbench.analyses.verdict.lenth import Lenth
 from workbench.analyses.verdict.path import MOST_MODELS, Path
 from workbench.analyses.verdict.search import among_many_models, by_closed_test
 from workbench.binding.linear_model import LinearModel
+from workbench.inference.choice import assumptions_of
 from workbench.inference.requirements import require_error
 from workbench.prose import counted
 
@@ -29,7 +30,7 @@ class Ruling:
 
 
 def rule_on(model: LinearModel, target: int, alpha: float) -> Ruling:
-    terms, spec, response = judged_terms(model), model.spec, model.target_name(target)
+    terms, assumptions, response = judged_terms(model), assumptions_of(model), model.target_name(target)
     if not terms:
         return Ruling(Judgement("closed test", {}, adequate=((),), models=1), "")
     system = model.system()
@@ -44,11 +45,9 @@ def rule_on(model: LinearModel, target: int, alpha: float) -> Ruling:
         return Ruling(lenth.judgement(alpha), methods, why, lenth=lenth)
     require_error(model, system, system.full, target)
 
-    if spec.random or spec.has_units or spec.robust:
-        table = "Welch tests" if spec.robust == "welch" else "HC3 tests" if spec.robust else "fixed terms"
-        methods = f"by Holm's method on the {table} of the Type II table"
-        why = "Unequal variances are allowed for" if spec.robust else "Each term has an error of its own"
-        return Ruling(by_the_table(model, Hierarchy(model, terms), response, alpha), methods, why)
+    if not assumptions.is_plain:
+        methods = f"by Holm's method on the {assumptions.tests} of the Type II table"
+        return Ruling(by_the_table(model, Hierarchy(model, terms), response, alpha), methods, assumptions.departure)
 
     held = held_by_blocks(model, terms)
     path = Path(model, Hierarchy(model, [term for term in terms if term not in held]), target)

@@ -19,6 +19,7 @@ from workbench.display.result import Plottable
 from workbench.display.theme import Figure
 from workbench.errors import InputError, require_probability
 from workbench.frozen import lazy, lazy_copy
+from workbench.inference.choice import assumptions_of
 from workbench.layout.alias_words import by_effect, sentence
 from workbench.layout.two_level import orthogonal_weights
 from workbench.model.spec import Spec
@@ -69,6 +70,7 @@ class Verdict(Plottable):
         self.request, self._model, self._target = request, model, model.target(request.response)
         self.response = model.target_name(self._target)
         self.alpha = model.spec.alpha if request.alpha is None else float(request.alpha)
+        self._assumptions = assumptions_of(model)
         self._ruling = rule_on(model, self._target, self.alpha)
         self._judgement, self._labels = self._ruling.judgement, model.variables.labels
 
@@ -118,8 +120,8 @@ class Verdict(Plottable):
             sentences.append(
                 f"The error includes {listing(pooled, most=4)}, which {agree(len(pooled), 'is', 'are')} pooled."
             )
-        if self._model.spec.robust and self._judgement.findings and not self._ruling.lenth:
-            sentences.append("Unequal variances are allowed for.")
+        if self._assumptions.robust and self._judgement.findings and not self._ruling.lenth:
+            sentences.append(f"{self._assumptions.departure}.")
         return " ".join(sentences)
 
     @property
@@ -155,7 +157,7 @@ class Verdict(Plottable):
         if ruling.why:
             notes.append(Note("method", f"{ruling.why}, so the terms were judged {ruling.methods}."))
         if ruling.lenth:
-            robust = " It makes no allowance for unequal variances." if model.spec.robust else ""
+            robust = " It makes no allowance for unequal variances." if self._assumptions.robust else ""
             notes.append(Note("assumption", f"Lenth's method assumes that most contrasts are only noise.{robust}"))
         if self._judgement.having("untested"):
             table = AnovaRequest(response=self.response).run(model)
@@ -238,7 +240,7 @@ class Verdict(Plottable):
     def _few_df(self) -> int | None:
         """The df of the study's one error, where they are too few."""
         model = self._model
-        if self._ruling.lenth or model.spec.random or model.spec.has_units or not self._judgement.findings:
+        if self._ruling.lenth or self._assumptions.has_several_errors or not self._judgement.findings:
             return None
         df = model.residual_df
         return df if df < FEWEST_ERROR_DF else None

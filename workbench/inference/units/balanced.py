@@ -1,11 +1,20 @@
 """The error model of a balanced design: each test takes the residual mean square of its own stratum."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
+from workbench.display.document import Table
 from workbench.frozen import lazy
-from workbench.inference.error_model import Estimates, FTest
+from workbench.inference.error_model import Estimates, FTest, Tests
+from workbench.inference.further_tables import (
+    FurtherTable,
+    strata_frame,
+)
+from workbench.inference.hypotheses import Hypotheses
 from workbench.inference.reml import UnitsFit, units_at
 from workbench.inference.reml.algebra import covariance_root, inverse_root, row_products
 from workbench.inference.reml.small_samples import kenward_roger_scale_and_df, satterthwaite_df, single_df
@@ -25,6 +34,8 @@ class Balanced(UnitsErrors):
     """A function that lies in several strata takes a combination of their mean squares. Variances may be negative."""
 
     has_sums_of_squares = True
+    test_columns = ("df", "error_df", "ss", "ms", "f", "p")
+    error_columns = ("error_term", "error_ms")
     interval_method = "the modified large-sample method (Ting and others 1990)"
 
     def __init__(self, fixed: FixedPart, units: Screened, strata: list[Stratum]) -> None:
@@ -56,8 +67,32 @@ class Balanced(UnitsErrors):
             "Each test took the residual of its own stratum, or a combination of several with approximate df."
         )
 
-    @lazy
+    def table(self, tests: pd.DataFrame, sizes: Mapping[str, np.ndarray]) -> pd.DataFrame:
+        generalised = np.where(tests["df"], tests["ss"] / (tests["ss"] + self.residual_ss), np.nan)
+        return super().table(tests, {**sizes, "generalised_eta_squared": generalised})
+
+    def further_tables(self, hypotheses: Hypotheses, tests: Tests) -> dict[str, FurtherTable]:
+        strata = FurtherTable(partial(self._table_by_stratum, hypotheses, tests))
+        return {"strata": strata, **super().further_tables(hypotheses, tests)}
+
     def mixed_fit(self) -> UnitsFit | None:
+        return self._mixed_fit
+
+    def _table_by_stratum(self, hypotheses: Hypotheses, tests: Tests) -> Table:
+        homes = {term: stratum_of(self.strata, space) for term, space in hypotheses.spaces.items() if len(space)}
+        rows: dict[tuple[str, str], tuple[float, ...]] = {}
+        for stratum in self.strata:
+            name = "Within" if stratum is self.strata[-1] else stratum.label
+            for term, test in tests.items():
+                if homes.get(term) is stratum:
+                    rows[name, self.model.variables.label(term)] = test.df, test.ss, test.ms, test.f, test.p
+            if stratum.df:
+                rows[name, "Residual"] = stratum.df, stratum.ss, stratum.ss / stratum.df, np.nan, np.nan
+        legend = "Each term stands with the residual of the units that it varies between."
+        return Table("Strata", strata_frame(rows), ("df", "ss", "ms"), legend=legend)
+
+    @lazy
+    def _mixed_fit(self) -> UnitsFit | None:
         """A negative variance counts as zero."""
         variances = np.maximum(list(self.variances.values()), 0)
         if not self.units.kept or not variances[-1]:

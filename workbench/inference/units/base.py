@@ -1,19 +1,26 @@
 """What all the error models of units share."""
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from abc import abstractmethod
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from workbench.binding.groupings import Grouping
+from workbench.display.document import Table
+from workbench.errors import InputError
 from workbench.frozen import lazy
-from workbench.inference.error_model import ErrorModel, Estimates, FTest
+from workbench.inference.assumptions import OWN_ERRORS, Assumptions
+from workbench.inference.distributions import t_quantile
+from workbench.inference.error_model import ErrorModel, Estimates, FTest, ModelPart, Tests
+from workbench.inference.further_tables import FurtherTable, shares_of, unit_effects_frame, variance_notes
 from workbench.inference.hypotheses import Hypotheses
 from workbench.inference.reml import UnitsFit, UnstructuredFit
+from workbench.inference.residuals import Residuals
+from workbench.inference.synthesis import Synthesis
 from workbench.inference.units.fixed_part import FixedPart
+from workbench.inference.units.residuals import ConditionalResiduals
 from workbench.inference.units.screening import Screened, overlaps
-from workbench.kernel.leverage import FULL_LEVERAGE
+from workbench.model.spec import Spec
 from workbench.model.terms import Effect
 from workbench.notes import Note
 from workbench.prose import listing
@@ -24,32 +31,29 @@ _NO_DF_LEFT = "the data say too little about its variance to give it df"
 NO_VARIANCE = "the variance that it should be judged by cannot be estimated"
 
 
-class Residuals(NamedTuple):
-    """For each row, given the predicted effects of its units."""
-
-    values: np.ndarray
-    leverages: np.ndarray
-    standardised: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class UnitEffects:
-    unit: Grouping
-    effects: np.ndarray
-    se: np.ndarray
-
-
-class UnitsErrors(ErrorModel, ABC):
+class UnitsErrors(ErrorModel):
     """`fitted` holds the generalised least-squares estimates, and `variances` the variance of each source."""
 
-    has_several_errors = True
+    has_one_df = False
+    test_columns: tuple[str, ...] = ("df", "error_df", "f", "p")
+    shown_columns: tuple[str, ...] = ("df", "error_df", "f", "p", "partial_eta_squared", "error_term")
     why_no_test = f"the model fixes it at zero, or {NO_VARIANCE}"
     has_sums_of_squares = False
     variances: dict[str, float]
 
     def __init__(self, fixed: FixedPart, units: Screened) -> None:
-        super().__init__(fixed.model, fixed.target, part=(fixed.system, fixed.submodel))
+        super().__init__(fixed.model, fixed.target, ModelPart(fixed.system, fixed.submodel))
         self.fixed, self.units = fixed, units
+
+    @classmethod
+    def assumptions_for(cls, spec: Spec) -> Assumptions:
+        return Assumptions(
+            fits_by_least_squares=False,
+            has_several_errors=True,
+            frees_occasions=bool(spec.subject) and spec.covariance != "symmetric",
+            options=(),
+            departure=OWN_ERRORS,
+        )
 
     @abstractmethod
     def variance_intervals(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
@@ -65,7 +69,6 @@ class UnitsErrors(ErrorModel, ABC):
     def description(self) -> str:
         """How the tests come about, in a sentence."""
 
-    @property
     @abstractmethod
     def mixed_fit(self) -> UnitsFit | UnstructuredFit | None:
         """What predicts each row from the others of its units; None where no unit has a variance."""
@@ -100,26 +103,27 @@ class UnitsErrors(ErrorModel, ABC):
         return self.variances["Residual"]
 
     @property
-    def total_variance(self) -> float:
-        """Of one observation."""
-        return sum(self.variances.values())
+    def total_variance(self) -> float | None:
+        return None if self.units.spanned else sum(self.variances.values())
 
     @lazy
     def residuals(self) -> Residuals:
-        if fit := self.mixed_fit:
-            return Residuals(fit.conditional_residuals, fit.leverages, fit.standardised_residuals)
-        values, leverages = self.fixed.residuals, self.fixed.leverages()
-        left = np.where(leverages > FULL_LEVERAGE, np.nan, 1 - leverages)
-        return Residuals(values, leverages, values / np.sqrt(self.residual_ms * left))
+        return ConditionalResiduals(self.fixed, self.units, self.mixed_fit, self.residual_variance)
 
-    @lazy
-    def unit_effects(self) -> list[UnitEffects]:
-        fit = self.mixed_fit
-        if not isinstance(fit, UnitsFit):
-            return []
-        return list(map(UnitEffects, self.units.kept, fit.predicted_effects, fit.prediction_errors))
+    def synthesis(self, hypotheses: Hypotheses) -> Synthesis:
+        raise InputError("Expected mean squares belong to `random`; with units, see `variance_components`.")
 
-    def table_notes(self, hypotheses: Hypotheses, tests: dict[Effect, FTest]) -> list[Note]:
+    @property
+    def residual_row(self) -> None:
+        return None
+
+    def further_tables(self, hypotheses: Hypotheses, tests: Tests) -> dict[str, FurtherTable]:
+        return {
+            "variance_components": FurtherTable(self._variance_components),
+            "unit_effects": FurtherTable(self._unit_effects, is_shown=False),
+        }
+
+    def table_notes(self, hypotheses: Hypotheses, tests: Tests) -> list[Note]:
         label, notes = self.model.variables.label, self.estimate_notes()
         notes += [
             Note("no test", f"{label(t)} has no test: {test.problem}.") for t, test in tests.items() if test.problem
@@ -127,7 +131,7 @@ class UnitsErrors(ErrorModel, ABC):
         if others := [label(term) for term, test in tests.items() if test.fell_back]:
             text = f"Kenward and Roger's approximation fails for {listing(others)}, so Satterthwaite's is used there."
             notes.append(Note("method", text))
-        return notes
+        return notes + variance_notes(self.variances)
 
     def estimate_notes(self) -> list[Note]:
         return [Note("method", self.description), *self.units.notes]
@@ -136,6 +140,30 @@ class UnitsErrors(ErrorModel, ABC):
     def methods(self) -> str:
         assumed = [note.text for note in self.units.notes if note.kind == "assumption"]
         return " ".join([self.description, *assumed])
+
+    def _variance_components(self) -> Table:
+        frame = self._variances_with_limits()
+        frame["share"] = shares_of(frame["variance"].to_numpy())
+        *units, residual = self.variances
+        frame = frame.reindex(pd.Index([*units, *self.units.unknown, residual], name="source"))
+        return self._table_of_variances("Variance components", frame.assign(negative=frame["variance"] < 0))
+
+    def _variances_with_limits(self) -> pd.DataFrame:
+        lower, upper = self.variance_intervals(self.model.spec.confidence)
+        columns = {"variance": list(self.variances.values()), "lower": lower, "upper": upper}
+        return pd.DataFrame(columns, index=list(self.variances))
+
+    def _table_of_variances(self, title: str, frame: pd.DataFrame) -> Table:
+        legend = f"The intervals come from {self.interval_method}."
+        return Table(title, frame, ("variance", "lower", "upper", "share"), legend=legend)
+
+    def _unit_effects(self) -> Table:
+        names, estimate, se, fit = [], np.zeros(0), np.zeros(0), self.mixed_fit()
+        if isinstance(fit, UnitsFit):
+            names = [(unit.label, level) for unit in self.units.kept for level in unit.level_names()]
+            estimate, se = np.concatenate(fit.predicted_effects), np.concatenate(fit.prediction_errors)
+        z = float(t_quantile(self.model.spec.confidence, np.inf))
+        return Table("Predicted effects of the units", unit_effects_frame(names, estimate, se, z))
 
     def _untested(self, space: np.ndarray, offset: np.ndarray | float, problem: str) -> FTest:
         ss = self.sum_of_squares(space, offset) if self.has_sums_of_squares else np.nan

@@ -4,7 +4,7 @@ import numpy as np
 
 from workbench.binding.linear_model import LinearModel
 from workbench.errors import InputError
-from workbench.inference.error_model import Part
+from workbench.inference.error_model import ModelPart
 from workbench.inference.hypotheses import Hypotheses
 from workbench.inference.reml import NotConverged, Unidentified, fit_units, fit_unstructured
 from workbench.inference.reml.algebra import Matrix, gram
@@ -35,9 +35,10 @@ _SPHERICITY_ASSUMED = (
 )
 
 
-def units_error_model(model: LinearModel, target: int, part: Part | None = None) -> UnitsErrors:
+def units_error_model(model: LinearModel, target: int, part: ModelPart | None = None) -> UnitsErrors:
     """Of the whole model, or of a part of it, whose variances are then estimated afresh."""
-    system, submodel = part or (model.system(), model.system().full)
+    part = part or ModelPart.whole(model)
+    system, submodel = part.system, part.submodel
 
     def build() -> UnitsErrors:
         require_error(model, system, submodel, target)

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from math import prod
 
 import numpy as np
+import pandas as pd
 
 from workbench.binding.groupings import Grouping, grouping_of
+from workbench.display.document import Table
 from workbench.inference.units.fixed_part import FixedPart
 from workbench.inference.units.screening import named_grouping
 from workbench.model.units import unit_label
@@ -62,3 +64,9 @@ def unfitted_means(fixed: FixedPart, visits: Visits) -> np.ndarray:
     shares, combinations = np.linalg.eigh(np.eye(cells.size) - fitted @ fitted.T)
     lacking = combinations[:, shares > _NEW] / np.sqrt(shares[shares > _NEW])
     return (lacking / np.sqrt(cells.counts)[:, None])[cells.codes] - fixed.on_rows(fitted.T @ lacking)
+
+
+def covariance_table(visits: Visits, covariance: np.ndarray) -> Table:
+    names = visits.occasions.level_names()
+    frame = pd.DataFrame(covariance, pd.Index(names, name=visits.occasions.label), names)
+    return Table("Covariance of the occasions", frame, user_columns=frozenset(names))

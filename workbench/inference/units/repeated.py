@@ -5,25 +5,38 @@ those weights, its variance is tr(WΣ), where Σ is the covariance of the occasi
 differences. For a row of the table, matching two moments (Box 1954) gives the usual F with Greenhouse and Geisser's ε.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
+from workbench.display.document import Table
 from workbench.frozen import lazy
-from workbench.inference.error_model import Estimates, FTest
+from workbench.inference.distributions import f_tail
+from workbench.inference.error_model import Estimates, FTest, Tests
+from workbench.inference.further_tables import (
+    FurtherTable,
+    sphericity_frame,
+)
+from workbench.inference.hypotheses import Hypotheses
 from workbench.inference.reml.algebra import chunks, inverse_root
 from workbench.inference.units.balanced import NOT_POSITIVE, Balanced
 from workbench.inference.units.fixed_part import FixedPart
-from workbench.inference.units.occasions import Visits
+from workbench.inference.units.occasions import Visits, covariance_table
 from workbench.inference.units.screening import Screened
 from workbench.inference.units.sphericity import Sphericity, sphericity_of
 from workbench.inference.units.strata import ROUNDING, Stratum, stratum_of
 from workbench.kernel.statistics import triangular
+from workbench.notes import Note
 from workbench.prose import listing
 
 
 class Repeated(Balanced):
     """With `covariance="symmetric"` it takes sphericity on trust, as any balanced design does."""
+
+    shown_columns = ("df", "error_df", "f", "p", "p_uncorrected", "generalised_eta_squared")
 
     def __init__(self, fixed: FixedPart, units: Screened, strata: list[Stratum], visits: Visits) -> None:
         super().__init__(fixed, units, strata)
@@ -49,7 +62,38 @@ class Repeated(Balanced):
             "the Greenhouse-Geisser correction, and each comparison used its own differences, not a pooled error."
         )
 
-    def sphericity(self, space: np.ndarray) -> Sphericity | None:
+    def table(self, tests: pd.DataFrame, sizes: Mapping[str, np.ndarray]) -> pd.DataFrame:
+        uncorrected = f_tail(tests["f"], np.maximum(tests["df"], 1), tests["error_df"])
+        return super().table(tests, {"p_uncorrected": uncorrected, **sizes})
+
+    def further_tables(self, hypotheses: Hypotheses, tests: Tests) -> dict[str, FurtherTable]:
+        others = super().further_tables(hypotheses, tests)
+        return {
+            "strata": others.pop("strata"),
+            "sphericity": FurtherTable(partial(self._sphericity_table, hypotheses, tests)),
+            "covariance": FurtherTable(partial(covariance_table, self.visits, self.covariance), is_shown=False),
+            **others,
+        }
+
+    def table_notes(self, hypotheses: Hypotheses, tests: Tests) -> list[Note]:
+        notes, mauchly = super().table_notes(hypotheses, tests), self._sphericity_table(hypotheses, tests).frame
+        if untested := list(mauchly.index[mauchly["mauchly_p"].isna()]):
+            text = f"There is no Mauchly's test for {listing(untested)}: the subjects are too few or too alike."
+            notes.append(Note("no test", text))
+        return notes
+
+    def _sphericity_table(self, hypotheses: Hypotheses, tests: Tests) -> Table:
+        rows = {}
+        for term, test in tests.items():
+            if len(space := hypotheses.spaces[term]) and (departure := self._sphericity(space)):
+                w, p, greenhouse, huynh = departure
+                epsilons = np.minimum([greenhouse, huynh], 1)
+                greenhouse_p, huynh_p = f_tail(test.f, test.df * epsilons, test.error_df * epsilons)
+                rows[self.model.variables.label(term)] = w, p, greenhouse, greenhouse_p, huynh, huynh_p
+        legend = "A small Mauchly's p speaks against sphericity. The further ε is below 1, the more it matters."
+        return Table("Sphericity", sphericity_frame(rows), legend=legend)
+
+    def _sphericity(self, space: np.ndarray) -> Sphericity | None:
         """For a row of the table; None unless it has two or more contrasts of the occasions."""
         weights = self._outer_weights(space)
         sizes, axes = np.linalg.eigh(weights)

@@ -1,15 +1,22 @@
 """The error models that REML fits: a variance for each unit, or an unstructured covariance within subjects."""
 
+from functools import partial
+
 import numpy as np
 
+from workbench.display.document import Table
 from workbench.frozen import lazy
-from workbench.inference.error_model import Estimates, FTest
+from workbench.inference.error_model import Estimates, FTest, Tests
+from workbench.inference.further_tables import (
+    FurtherTable,
+)
+from workbench.inference.hypotheses import Hypotheses
 from workbench.inference.reml import Method, MixedFit, UnitsFit, UnstructuredFit
 from workbench.inference.reml.algebra import covariance_root, row_products
 from workbench.inference.reml.intervals import chi_square_intervals
 from workbench.inference.units.base import UnitsErrors
 from workbench.inference.units.fixed_part import FixedPart
-from workbench.inference.units.occasions import Visits, unfitted_means
+from workbench.inference.units.occasions import Visits, covariance_table, unfitted_means
 from workbench.inference.units.screening import Screened
 from workbench.notes import Note, warning
 from workbench.prose import agree, listing
@@ -65,7 +72,6 @@ class UnitVariances(_Reml):
         labels = [*(unit.label for unit in units.kept), "Residual"]
         self.variances = dict(zip(labels, fit.parameters.tolist(), strict=True))
 
-    @property
     def mixed_fit(self) -> UnitsFit:
         return self._units_fit
 
@@ -120,13 +126,21 @@ class Unstructured(_Reml):
             notes.append(warning("assumption", text))
         return notes
 
-    @property
     def mixed_fit(self) -> UnstructuredFit:
         return self._unstructured_fit
 
     @property
-    def total_variance(self) -> float:
-        return float(self.covariance.diagonal().mean())
+    def total_variance(self) -> float | None:
+        return None if self.units.spanned else float(self.covariance.diagonal().mean())
+
+    def further_tables(self, hypotheses: Hypotheses, tests: Tests) -> dict[str, FurtherTable]:
+        covariance = FurtherTable(partial(covariance_table, self.visits, self.covariance))
+        return {**super().further_tables(hypotheses, tests), "covariance": covariance}
+
+    def _variance_components(self) -> Table:
+        """The occasions' variances are not parts of a whole, and so have no shares."""
+        frame = self._variances_with_limits().rename_axis(self.visits.occasions.label)
+        return self._table_of_variances("Variances of the occasions", frame)
 
     @property
     def residual_variance(self) -> float:

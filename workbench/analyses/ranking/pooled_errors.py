@@ -1,4 +1,4 @@
-"""The ranking's test for a study with units or subjects: the same pool, judged by the study's own error model."""
+"""The ranking's test where the fit is not that of least squares: the same pool, judged by the study's error model."""
 
 from math import log
 from typing import Any
@@ -7,15 +7,14 @@ import numpy as np
 
 from workbench.analyses.ranking.steps import Decision, Pass, least_significant
 from workbench.errors import InputError
-from workbench.inference.error_model import FTest
-from workbench.inference.units.base import UnitsErrors
+from workbench.inference.error_model import ErrorModel, FTest
 from workbench.kernel.submodel import Submodel
 
 
-class PooledInUnits:
+class PooledByErrorModel:
     """The variances are those of the model that the pass starts from, as the error of the 1968 ranking is."""
 
-    def __init__(self, errors: UnitsErrors) -> None:
+    def __init__(self, errors: ErrorModel) -> None:
         self.errors = errors
         self.pool = np.zeros((0, len(errors.fitted)))
 
@@ -48,7 +47,7 @@ class PooledInUnits:
         return test
 
 
-def statistics_in_units(ranked: Pass, total_ss: float) -> dict[str, Any]:
+def statistics_by_error_model(ranked: Pass, total_ss: float) -> dict[str, Any]:
     """There are no mean squares to pool, and likelihoods of different fixed effects cannot be compared under REML."""
     log_ix, single_log_ix = np.array([step.log_ix for step in ranked.steps]), ranked.column("single_log_ix")
     return {
