@@ -15,6 +15,7 @@ import pytest
 import workbench as wb
 from tests.analyses.error_models import descendants
 from tests.support import ROOT
+from workbench.display.result import Result
 from workbench.frozen import lazy
 from workbench.inference.error_model import ErrorModel
 
@@ -112,6 +113,14 @@ def test_every_public_class_method_and_property_has_a_docstring(public):
     }
     documented = {name for base in ours for name, member in vars(base).items() if member.__doc__}
     assert public.__doc__ and {name for name in members - documented if not name.startswith("_")} == set()
+
+
+@pytest.mark.parametrize("result", [each for each in CLASSES if issubclass(each, Result)], ids=lambda c: c.__name__)
+def test_help_explains_everything_that_a_result_has(result):
+    members = {name: getattr(result, name) for name in dir(result) if not name.startswith("_")}
+    explained = {name for name, member in members.items() if isinstance(member, property | lazy) or callable(member)}
+    assert {"summary", "footnotes"} <= explained
+    assert [name for name in explained if not inspect.getdoc(members[name])] == []
 
 
 def test_the_examples_in_docstrings_are_right():

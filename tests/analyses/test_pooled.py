@@ -53,6 +53,14 @@ def test_the_layout_and_the_ranking_keep_the_whole_model(whole):
     assert repr(pooled.layout) == repr(whole.layout)
 
 
+def test_the_verdict_speaks_of_the_ranking_that_the_study_gives():
+    """The interaction is real, and pooling it hides B from the verdict. The ranking still finds both."""
+    data = pd.DataFrame({"A": np.repeat([-1, 1], 6), "B": np.tile(np.repeat([-1, 1], 3), 2), "e": [-1, 0, 1] * 4})
+    study = wb.Study(data.eval("y = 9 * A + B + 4 * A * B + e"), "y", ["A", "B"], pooled="A:B")
+    assert study.verdict().effects == ["A"] and "B" in study.rank().significant_effects
+    assert "ranking also keeps B, because it starts from the whole model" in study.verdict().difference
+
+
 def test_a_table_adds_to_the_pool_and_may_name_it_again(whole):
     expected = whole.anova(pool=POOLED).table
     for pool in ("B:C", POOLED):

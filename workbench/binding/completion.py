@@ -12,7 +12,7 @@ from workbench.model.terms import Constant, Effect
 
 
 def completed(model: LinearModel, constants: Sequence[Constant], terms: Iterable[Effect]) -> tuple[System, Submodel]:
-    """It has the same fitted values as the model of these constants."""
+    """The system and submodel with those constants put back. The fitted values stay the same."""
     terms, variables = list(terms), model.variables
     effects = [term for term in terms if term.factors]
     taken = model.selection.taken_up if terms == model.terms else model.selection.taken_up_in(terms)
@@ -30,7 +30,7 @@ def completed(model: LinearModel, constants: Sequence[Constant], terms: Iterable
 
 
 def _effects_adding_rank(model: LinearModel, constants: Sequence[Constant], extra: Sequence[Constant]) -> set[Effect]:
-    """Slopes by level are judged like the constants that they multiply, one covariate term at a time."""
+    """The effects whose `extra` constants would raise the rank, judged for one covariate term at a time."""
     adding = set()
     for exponents in {constant.effect.exponents for constant in extra}:
         old, new = ([c for c in group if c.effect.exponents == exponents] for group in (constants, extra))

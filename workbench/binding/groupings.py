@@ -37,7 +37,7 @@ class Grouping:
         ]
 
     def holds_constant(self, values: np.ndarray) -> bool:
-        """Whether the rows of each level have one value between them."""
+        """Whether the values are constant within each level."""
         example = np.empty(self.size, dtype=values.dtype)
         example[self.codes] = values
         return bool((example[self.codes] == values).all())
@@ -87,7 +87,7 @@ def within_factors(subjects: Grouping, variables: Variables, cells: np.ndarray, 
 
 
 def _by_label(factor: Factor, codes: np.ndarray) -> tuple[np.ndarray, list[object]]:
-    """A nested factor has a level for each label within each parent. This makes one of those that read alike."""
+    """The codes and levels of a nested factor, with those of the same label in different parents made one."""
     levels = dict(zip(factor.labels, factor.levels, strict=True))
     position = {label: i for i, label in enumerate(levels)}
     return np.array([position[label] for label in factor.labels])[codes], list(levels.values())

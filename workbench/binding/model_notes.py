@@ -67,7 +67,7 @@ def _taken_up_notes(variables: Variables, taken: TakenUp) -> list[Note]:
 
 
 def _last_level_notes(variables: Variables, terms: Sequence[Effect], taken: TakenUp) -> list[Note]:
-    """Only a term that consists of single added constants can still lack a margin."""
+    """A warning on terms that lack a margin and take nothing up, which only single added constants can cause."""
     present = {MEAN, *terms}
     orphans = [
         " without ".join(variables.labels([effect, margin]))

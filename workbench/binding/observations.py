@@ -25,7 +25,7 @@ _MANY_ROWS = 50_000
 
 @dataclass(frozen=True, eq=False)
 class Observed(Observations):
-    """With the names of the rows, and what was left out or decided on the way in."""
+    """The observations, with the names of the rows and the notes on what was left out or decided."""
 
     rows: NamedRows | None
     notes: tuple[Note, ...]

@@ -99,7 +99,7 @@ class TermSelection:
         }
 
     def constants_of(self, terms: Iterable[Effect]) -> tuple[Constant, ...]:
-        """Those of the model that has only these terms, in which a term may have more to take up."""
+        """The constants of the model that has only these terms, in which a term may have more to take up."""
         wanted = {MEAN, *terms}
         kept = [term for term in self.terms if term in wanted]
         if len(kept) == len(self.terms):
@@ -108,7 +108,10 @@ class TermSelection:
         return self._constants([term for term in kept if term not in self._in_part], added, False)
 
     def relations_among(self, constants: tuple[Constant, ...]) -> Relations:
-        """For the model's own constants they are the structure's, unless one is repeated, which it leaves out."""
+        """The exact relations among these constants.
+
+        The structure already has those of the whole model, unless a constant is repeated.
+        """
         if constants != self.constants or repeats(constants):
             return find_relations(self._cells, constants, self._coded)
         rows = np.zeros((len(self.structure.relations), len(constants)), dtype=np.int64)

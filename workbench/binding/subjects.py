@@ -17,7 +17,7 @@ from workbench.prose import agree, counted, listing, quoted
 def one_row_a_visit(
     spec: Spec, variables: Variables, cells: np.ndarray, rows: NamedRows
 ) -> tuple[NamedRows, list[Note]]:
-    """Rows that differ in a covariate or in a unit are different visits, and stay apart."""
+    """Averages a subject's rows within each cell. Rows that differ in a covariate or a unit stay apart."""
     assert spec.subject is not None
     subjects = grouping_of(spec.subject, variables, cells, rows)
     if subjects.size < 2:
@@ -36,7 +36,7 @@ def one_row_a_visit(
 
 
 def _averaged(rows: NamedRows, visit: np.ndarray) -> NamedRows:
-    """Each mean stands in the place of its first row, and under its name."""
+    """The rows' means by visit, each with the position and the name of its first row."""
     first = np.sort(np.unique(visit, return_index=True)[1])
     counts = np.bincount(visit)
     return replace(

@@ -12,12 +12,19 @@ from workbench.display.html import as_notebook_html
 from workbench.display.text import as_text
 from workbench.display.theme import Figure
 from workbench.errors import require_choice, unknown_name
-from workbench.frozen import Frozen
+from workbench.frozen import Frozen, lazy
 from workbench.notes import Note
 
 
 class Result(Frozen, ABC):
     """Shows itself as a sentence, tables and notes."""
+
+    def __init_subclass__(cls) -> None:
+        """A property that overrides another keeps its help, unless it has its own."""
+        for name, member in vars(cls).items():
+            if isinstance(member, property | lazy) and not member.__doc__:
+                inherited = (vars(base)[name].__doc__ for base in cls.__mro__[1:] if name in vars(base))
+                member.__doc__ = next(filter(None, inherited), None)
 
     @property
     @abstractmethod

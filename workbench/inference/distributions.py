@@ -40,7 +40,7 @@ def t_tail(t: ArrayLike, df: ArrayLike) -> np.ndarray:
 
 
 def t_quantile(confidence: float, df: ArrayLike) -> np.ndarray:
-    """The half-width of an interval, in standard errors."""
+    """The t quantile of a two-sided interval: its half-width in standard errors."""
     return special.stdtrit(df, (1 + confidence) / 2)
 
 

@@ -82,7 +82,7 @@ class Estimator:
         return _product(weights, self._means) @ self._inverse
 
     def _offsets(self, weights: np.ndarray) -> np.ndarray:
-        """The response was shifted before it was fitted, which matters where the weights do not add up to zero."""
+        """What to add to each estimate, since the response was shifted for fitting. It is 0 if the weights sum to 0."""
         return _product(weights, np.ones(weights.shape[1])) * self._shift
 
 

@@ -74,7 +74,7 @@ class ExpectedMeanSquares(LeastSquares):
         return FTest(len(space), np.nan)
 
     def replicates(self, term: Effect) -> int:
-        """The cells of the coarsest random term within which this one does not vary."""
+        """The number of cells of the coarsest random term within which this one does not vary, or else of rows."""
         cells, variables = self.model.cells, self.model.variables
         if term.exponents:
             return self.model.n

@@ -25,7 +25,7 @@ _NEGLIGIBLE = 1e-9
 
 
 def as_adjustment(name: object) -> Adjustment:
-    """However it is spelled. Whether there is such a method is for the caller to check."""
+    """The standard spelling of an adjustment's name. The caller checks that there is such a method."""
     return cast(Adjustment, re.sub("[ _–]", "-", str(name).casefold().replace("é", "e")))
 
 

@@ -70,7 +70,7 @@ def _tabulated(deviates: np.ndarray, logs: np.ndarray) -> LogTail:
 
 
 def _loadings(correlations: np.ndarray) -> np.ndarray:
-    """Whose products are nearest to the correlations off the diagonal, by damped least squares."""
+    """The one-factor loadings whose products are nearest to the correlations, by damped least squares."""
     others = correlations - np.diag(correlations.diagonal())
     loadings = np.full(len(others), np.sqrt(0.5))
     for _ in range(_FITTING_ROUNDS):
@@ -80,7 +80,7 @@ def _loadings(correlations: np.ndarray) -> np.ndarray:
 
 
 def _with_one_factor(loadings: np.ndarray, deviates: np.ndarray) -> np.ndarray:
-    """Given what they have in common, the deviates are independent."""
+    """The tail under one common factor: given that factor, the deviates are independent."""
     sizes, counts = np.unique(np.abs(loadings).round(10), return_counts=True)
     step = min(_STEP, np.sqrt(1 - sizes[-1] ** 2) / 3)
     common = np.arange(step / 2, _FARTHEST + _REACH, step)  # the integrand is even

@@ -98,7 +98,10 @@ def _by_qr(design: Any, sure: np.ndarray, dependent: np.ndarray, others: np.ndar
 
 
 def _by_cross_products(design: Any, sure: np.ndarray, dependent: np.ndarray, others: np.ndarray) -> _Blocks | None:
-    """Far cheaper for a design of many columns, but it squares the condition number; None where QR is better."""
+    """The Cholesky route, which is far cheaper for many columns.
+
+    None where squaring the condition number would lose too many digits, and QR is needed.
+    """
     if not _FEWEST_COLUMNS_FOR_CROSS_PRODUCTS <= len(sure) <= len(others):
         return None
     checkpoint("Factorising the design")
@@ -119,7 +122,7 @@ def _by_cross_products(design: Any, sure: np.ndarray, dependent: np.ndarray, oth
 
 
 def _sift(rest: np.ndarray, tolerances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Takes the doubtful columns in turn, and gives a row to each that has something new."""
+    """Takes the nearly dependent columns in turn, and adds a row to the factor for each that raises the rank."""
     kept = np.zeros(len(tolerances), dtype=bool)
     row = 0
     for j, tolerance in enumerate(tolerances):

@@ -86,7 +86,7 @@ class Solution:
 
     @lazy
     def _needs_refining(self) -> bool:
-        """Indicators are exact and tame. With powers, compare each coefficient with the error it could carry."""
+        """Whether rounding error could be amplified in some coefficient. With indicators alone it cannot."""
         if self._rows is None or not any(c.effect.exponents or any(c.effect.powers) for c in self.constants):
             return False
         scaled = self.submodel.coefficients[:, self.target]

@@ -101,7 +101,7 @@ def summarise(
 
 
 def triangular(rows: np.ndarray) -> np.ndarray:
-    """No more rows than columns, with the same cross-products."""
+    """A matrix with the same cross-products as these rows, and no more rows than columns."""
     return np.asarray(np.linalg.qr(rows, mode="r")) if rows.size else rows[:0]
 
 

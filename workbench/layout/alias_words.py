@@ -81,7 +81,7 @@ def _chain(labels: Sequence[str]) -> str:
 
 
 def _some(clauses: Sequence[str]) -> str:
-    """As many as keep a note short, and at least one."""
+    """The first few aliases, as many as keep a note short, and at least one."""
     count = sum(length <= _MOST_CHARACTERS_LISTED for length in accumulate(map(len, clauses)))
     shown = clauses[: max(count, 1)]
     return "; ".join(shown) + (f"; and so on for {len(clauses) - len(shown):,} more" if shown != clauses else "")

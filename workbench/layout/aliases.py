@@ -221,7 +221,7 @@ class Aliasing:
                 yield Alias(effect, None, whole=False, shared_df=df)
 
     def _could_be_whole(self, effect: Effect, other: Effect) -> bool:
-        """It takes as many df, and empty cells in the table of the two."""
+        """Whether a whole alias is possible: the other effect needs as many df, and their joint table an empty cell."""
         both = sorted({*effect.factors, *other.factors})
         return self._shared.df(effect) <= self._shared.df(other) and not self.cells.fills(both)
 

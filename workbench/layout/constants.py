@@ -150,7 +150,7 @@ class ConstantFinder:
         return terms
 
     def _lower(self, factors: tuple[int, ...]) -> list[Constant]:
-        """What the proper subsets kept, which spans all their candidates."""
+        """The constants kept for the proper subsets of these factors, which span all those subsets' candidates."""
         return [
             constant
             for size in range(len(factors))

@@ -38,7 +38,7 @@ class Relations:
 
 
 def find_relations(cells: Cells, constants: Sequence[Constant], coded: bool | float) -> Relations:
-    """Constants that involve a covariate vary within cells, so the layout relates them to nothing."""
+    """The exact relations among the constants. Those with a covariate vary within cells, and are in none."""
     columns = [j for j, constant in enumerate(constants) if not constant.effect.exponents]
     found = _null_space(cells, [constants[j] for j in columns], coded)
     rows = np.zeros((len(found), len(constants)), dtype=np.int64)

@@ -106,7 +106,7 @@ def _on_occupied_cells(cells: Cells, constants: Sequence[Constant]) -> list[Cons
 def adding_rank(
     cells: Cells, lower: Sequence[Constant], offered: Sequence[Constant], coded: bool | float
 ) -> list[Constant]:
-    """Slopes by level are judged like the constants that they multiply."""
+    """The extra constants that raise the rank. Slopes by level are judged like the constants that they multiply."""
     bare = [constant.without_covariates for constant in (*lower, *offered)]
     spanned = set(find_relations(cells, bare, coded).last_columns().tolist()) if offered else set()
     return [constant for j, constant in enumerate(offered, start=len(lower)) if j not in spanned]

@@ -47,7 +47,10 @@ class ConfoundedSet:
 
 
 class Structure:
-    """It needs no response, and covariates play no part in it."""
+    """What the occupied cells allow of a model: its relations, identities, confounded sets and aliases.
+
+    It needs no response, and covariates play no part in it.
+    """
 
     def __init__(
         self, cells: Cells, effects: Iterable[Effect], constants: Iterable[Constant], coded: bool | float

@@ -84,7 +84,7 @@ def fraction_sentence(fraction: RegularFraction) -> str:
 
 
 def left_out_sentence(aliasing: Aliasing) -> str:
-    """What the search for aliases came to. Empty where there is none, and none could lie beyond the search."""
+    """A sentence on the aliases that were found. Empty where none was, and the search covered every interaction."""
     if aliasing.found is None:
         return NOT_WORKED_OUT
     if aliasing.found:

@@ -131,7 +131,7 @@ class Layout(Plottable):
 
     @property
     def defining_relation(self) -> str | None:
-        """That of a regular two-level fraction, without signs, such as 'I = A:B:C:D'; None for any other layout."""
+        """The defining relation of a regular two-level fraction, such as 'I = A:B:C:D'; None for other layouts."""
         fraction = self._structure.aliasing.fraction
         return fraction.defining_relation if fraction else None
 

@@ -35,7 +35,7 @@ Likelihood = Callable[[float], float]
 
 @dataclass(frozen=True, eq=False)
 class BoxCox:
-    """A limit is missing where the interval runs past ±2."""
+    """The best power of the response, and its interval. A limit is missing where the interval runs past ±2."""
 
     column: str
     current: str | None
@@ -136,7 +136,7 @@ def _of_all_rows(model: LinearModel, target: int) -> BoxCox:
 
 
 def _likelihood(model: LinearModel, target: int, values: np.ndarray) -> Likelihood:
-    """Divided by their geometric mean, the values have a Jacobian of 1 at every power."""
+    """The log likelihood of each power. The values are divided by their geometric mean, so the Jacobian is 1."""
     if values.min() <= 0:
         raise InputError("it needs every value to be above zero.")
     if model.residual_df < _FEWEST_DF:

@@ -213,7 +213,10 @@ class Checks(Plottable):
 
     @lazy
     def _normality_overruled(self) -> str:
-        """Why an alarm is not believed, if it is not: residuals that must be zero make a spike that is no error's."""
+        """The reason to distrust a small Shapiro-Wilk p, or "".
+
+        Rows that are fitted exactly have residuals of 0, and the test takes that spike for non-normality.
+        """
         alpha = self._model.spec.alpha
         if not (self._is_fitted_exactly.any() and self.table.loc["Shapiro-Wilk", "p"] <= alpha):
             return ""

@@ -59,7 +59,7 @@ def is_outlier_in_logarithms(model: LinearModel, response: str, positions: list[
 
 
 def _could_have_outlier(model: LinearModel, rows: NamedRows, residuals: np.ndarray) -> bool:
-    """Leverages take longer to find than the verdict itself, so a bound on them comes first."""
+    """A quick test with a bound on the leverages, since the leverages themselves take longer than the verdict."""
     leverage = np.full(len(residuals), _HIGH_LEVERAGE)
     spec = model.spec
     if assumptions_of(model).fits_by_least_squares and not (spec.covariates or spec.weighing):
@@ -100,7 +100,7 @@ def fixed_factors(model: LinearModel) -> list[int]:
 
 
 def _exclusion(model: LinearModel, rows: NamedRows, position: int, reason: str) -> Remedy | None:
-    """None where the label does not lead to just one row of the table."""
+    """The remedy that leaves the row out; None where its label does not identify one row of the table."""
     label = rows.index[position : position + 1].tolist()[0]
     if not isinstance(label, int | str) or not model.data.index.is_unique or model.observations.averaged_away:
         return None

@@ -115,7 +115,7 @@ def _levene(residuals: np.ndarray, group: np.ndarray, cells: _Cells, redundancy:
 
 
 def _bartlett(cells: _Cells, is_large: np.ndarray, resolution: float, redundancy: float) -> SpreadTest:
-    """The large cells count as one, since Levene's test compares those with each other."""
+    """Bartlett's test. The large cells are pooled into one, since Levene's test already compares them."""
     df, variances = cells.df[~is_large].astype(float), cells.variances[~is_large]
     if is_large.any():
         pooled = np.average(cells.variances[is_large], weights=cells.df[is_large])
@@ -163,14 +163,14 @@ def _f_test(explained: float, df: int, total: float, error_df: float, ratio: flo
 
 
 def _ratio(cells: _Cells, group: np.ndarray) -> float:
-    """Of the largest standard deviation to the smallest, once the cells of each group are pooled."""
+    """The largest standard deviation over the smallest, once the cells of each group are pooled."""
     group = np.unique(group, return_inverse=True)[1]
     pooled = np.bincount(group, cells.variances * cells.df) / np.bincount(group, cells.df)
     return float(np.sqrt(pooled.max() / pooled.min())) if pooled.min() > _NO_SPREAD * pooled.max() else np.inf
 
 
 def _ratio_by_mean(cells: _Cells) -> float:
-    """Between the cells in the lowest, the middle and the highest third of the range of means."""
+    """The same ratio, with the cells grouped by the lowest, middle and highest third of the range of means."""
     return _ratio(cells, np.linspace(cells.means.min(), cells.means.max(), 4)[1:-1].searchsorted(cells.means))
 
 

@@ -44,14 +44,14 @@ class Variances:
 
     @lazy
     def levene(self) -> Test | CannotCheck:
-        """Withheld where it would raise an alarm that cells of one or two rows are enough to explain."""
+        """Levene's test, or the reason for withholding it: cells of one or two rows give it false alarms."""
         if self._is_levene_overruled and self._counts.min() <= 2:
             return CannotCheck("it cannot tell, since cells of one or two rows give it false alarms.")
         return self._levene
 
     @lazy
     def differ(self) -> bool:
-        """By Levene's own test where that is sound, and otherwise by those that small cells cannot fool."""
+        """Whether the variances differ: by Levene's test where that is sound, and otherwise by the small-cell tests."""
         if self._spread is None:
             return False
         if self._is_levene_sound:
@@ -136,7 +136,10 @@ class Variances:
 
     @property
     def _is_levene_sound(self) -> bool:
-        """It sees the response itself, and would take the spread of blocks or of a covariate for the errors'."""
+        """Whether Levene's test can be trusted.
+
+        It takes the raw response, so variation due to blocks, covariates or units would look like error.
+        """
         spec = self._model.spec
         is_plain = self._assumptions.fits_by_least_squares and not (spec.blocks or spec.covariates)
         return is_plain and isinstance(self._levene, Test) and bool(self._counts.min() >= FEWEST_FOR_LEVENE)

@@ -20,7 +20,7 @@ Source = Literal["cells", "pooled", "model", "none"]
 
 
 class Centres(NamedTuple):
-    """One of each for every cell, in the units of measurement."""
+    """The mean and the interval of every cell, in the units of measurement."""
 
     mean: np.ndarray
     lower: np.ndarray
@@ -34,7 +34,7 @@ def kind_of_mean(sample: ResponseSample) -> str:
 
 
 def centres(sample: ResponseSample) -> Centres:
-    """A cell's own interval needs independent rows of one precision, and a spread of its own."""
+    """Each cell's own t interval where rows are independent and equally precise, and otherwise the model's."""
     spec, table, assumptions = sample.model.spec, sample.table, assumptions_of(sample.model)
     mean, se, n = (table[name].to_numpy(float) for name in ("mean", "se", "n"))
     is_pooled = sample.rows is None and sample.model.observations.statistics.within_cell is None

@@ -38,7 +38,7 @@ class DescribeRequest(ResponseRequest["Description"]):
         return Description(model.tested, self)
 
     def suited_to(self, model: LinearModel) -> Self:
-        """A page has room for only so many cells, so by default it takes the factors whose means differ most."""
+        """By default, the few factors whose means differ most, since a page has room for only so many cells."""
         if self.by == ():
             return self
         if chosen := among(self.by or (), model.spec.classifying):

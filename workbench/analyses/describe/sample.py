@@ -87,7 +87,7 @@ class ResponseSample:
         return grouping_of(label, self.model.variables, self.model.cells.codes, self.rows)
 
     def _from_cells(self) -> pd.DataFrame:
-        """The spread of a cell is unknown where only that of all cells together was given."""
+        """The descriptives of a table of cells. Their SDs are missing where only a pooled mean square was given."""
         measures, size = self.model.observations.measures, len(self.cells)
         merged = self.model.observations.statistics.regroup(self._place, size)
         column, n = len(measures.monomials) + self.target, np.bincount(self._place, self.model.cells.counts)

@@ -120,7 +120,7 @@ class Fit(Plottable):
 
     @lazy
     def condition_number(self) -> float:
-        """An estimate of that of the design as it is solved: centred where that is allowed, and scaled."""
+        """The estimated condition number of the design as it is solved: centred where allowed, and scaled."""
         return self._solution.submodel.condition()
 
     @lazy_copy
@@ -334,7 +334,7 @@ class Fit(Plottable):
 
     @lazy
     def _estimates(self) -> tuple[list[str], np.ndarray]:
-        """The coefficients' labels, and what is inferred of them."""
+        """The coefficients' labels, and three rows with their estimates, standard errors and df."""
         coded, solution = self._coefficients, self._coefficients.solution
         return coded.labels, self._inferred(solution, coded.of(solution.conversion), coded.of(solution.estimates))
 

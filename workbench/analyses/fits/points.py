@@ -59,7 +59,7 @@ def leading_to_rows(rows: NamedRows, shown: np.ndarray) -> dict[str, Any]:
 
 
 def _most_of_a_group(counts: np.ndarray) -> int:
-    """Small groups are drawn whole, and the others share what room is left."""
+    """The most points to draw of any one group. Small groups are drawn whole, and the others share the rest."""
     room, sizes = MOST_POINTS, np.sort(counts).tolist()
     for i, size in enumerate(sizes):
         if size > (share := room // (len(sizes) - i)):

@@ -18,7 +18,9 @@ from workbench.model.variables import Variables
 def place_rows(
     frame: pd.DataFrame, terms: Sequence[Effect], basis: Basis
 ) -> tuple[Basis, np.ndarray, list[np.ndarray], np.ndarray]:
-    """A basis that knows any new quantitative levels, level codes, covariate values, and the rows that lack nothing."""
+    """Returns a basis extended to any new quantitative levels, each row's level codes, the covariates' values, and the
+    positions of the rows with no missing value.
+    """
     variables = basis.variables
     if not isinstance(frame, pd.DataFrame):
         raise InputError("Predictions need a pandas DataFrame; give one with a column for each variable of the model.")

@@ -12,7 +12,7 @@ _LARGEST_EXACT_T = 200.0
 
 
 def cohens_d(found: Estimates, errors: ErrorModel) -> dict[str, np.ndarray]:
-    """No columns where the rows have no one standard deviation: under weights, unequal variances or random factors."""
+    """The columns of Cohen's d and its interval; none under weights, unequal variances or random factors."""
     confidence, variance = errors.model.spec.confidence, errors.total_variance
     if variance is None:
         return {}

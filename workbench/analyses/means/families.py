@@ -58,7 +58,7 @@ class Family:
         return [found.get(i, "") for i in range(len(means))]
 
     def _spanning_roots(self, estimator: Estimator, known: np.ndarray) -> np.ndarray:
-        """Scheffé's method needs only the rank of the family, and a pair for each mean spans it."""
+        """The covariance roots of a few pairs that span the family, since Scheffé's method needs only its rank."""
         a, b = self._a[known], self._b[known]
         some = np.union1d(np.unique(a, return_index=True)[1], np.unique(b, return_index=True)[1])
         return estimator.differences(self.rows[a[some]], self.rows[b[some]], with_roots=True).roots

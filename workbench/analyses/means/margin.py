@@ -97,7 +97,7 @@ class Margin:
 
     @lazy
     def meaning(self) -> list[Note]:
-        """What the means are means of, and what would make them mislead."""
+        """The notes on what the means average over, and on interactions or extrapolation that could mislead."""
         spec, how = self.model.spec, []
         if others := [name for name in spec.classifying if name not in self.by]:
             how.append(f"give equal weight to the levels of {listing(others)}")

@@ -41,7 +41,7 @@ def precision_of(table: pd.DataFrame, pairs: np.ndarray, margin: Margin, errors:
 
 
 def _kinds_of_pair(sed: np.ndarray, pairs: np.ndarray, margin: Margin) -> dict[str, np.ndarray]:
-    """In a split plot, two means on the same whole plots are compared more precisely than any others."""
+    """Sorts the pairs into kinds with their own SED, such as those on the same whole plots of a split plot."""
     kinds, others = {}, np.full(len(sed), True)
     shares = margin.cells[pairs[:, 0]] == margin.cells[pairs[:, 1]]
     all_differ = ~shares.any(axis=1)
@@ -66,7 +66,7 @@ def _are_alike(values: np.ndarray) -> bool:
 
 
 def _cv(margin: Margin, errors: ErrorModel) -> float:
-    """Only for a response as it was measured, that has one variance and is never negative."""
+    """The coefficient of variation of a response that is untransformed, never negative and of one variance."""
     model, rows = margin.model, margin.model.observations.rows
     has_one_variance = not (model.spec.weights or errors.assumptions.robust)
     if rows is None or not has_one_variance or margin.slope_of or model.transform_of(margin.target):

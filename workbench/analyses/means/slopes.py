@@ -106,7 +106,7 @@ class Slopes(Plottable):
 
 
 def _with_slopes(model: LinearModel, covariate: str, by: tuple[str, ...]) -> LinearModel:
-    """A model with one common slope could only repeat it, so each of its effects of these factors gets slopes."""
+    """The model with a slope for each cell of these factors. With one common slope, all would be the same."""
     variables = model.variables
     exponents = unit(variables.covariates.index(covariate), len(variables.covariates))
     factors = set(variables.with_parents(factors_named(model, by)))

@@ -138,7 +138,10 @@ class JointTest:
 
 
 class ReducedTest(JointTest):
-    """The joint tests keep to some combinations of the variables. Weights and univariate tests are still theirs."""
+    """A joint test on some combinations of the variables.
+
+    Its weights and univariate tests refer to the original variables.
+    """
 
     def __init__(self, whole: JointTest, combinations: np.ndarray) -> None:
         super().__init__(whole.hypothesis, whole.df, whole.error, whole.error_df, whole.names)

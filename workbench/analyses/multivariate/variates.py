@@ -105,7 +105,7 @@ class Variates(Plottable):
         return figures.loadings("Correlations with the canonical variates", self.structure, 1, 2)
 
     def _rotated(self, weights: np.ndarray, structure: np.ndarray, turning: Turning) -> tuple[Rotation, np.ndarray]:
-        """The rotation, and the matrix that it turns the variates by."""
+        """The rotation, and the matrix by which it multiplies the variates."""
         if turning.by == "groups":
             means, names = self._group_means(weights)
             # Kaiser's normalisation would give a group at the centre, whose direction is noise, a full say.

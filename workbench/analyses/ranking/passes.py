@@ -198,23 +198,23 @@ class BackwardRanking(Plottable):
         return figures.ix(ranked, self._table(ranked), self._options.alphas, step, single)
 
     def draw_residuals(self, step: int | None = None, covariates: bool = False) -> Figure:
-        """That plot of a step's fit: by default, of the significant model."""
+        """A bar chart of the residuals of a step's fit: by default, of the significant model."""
         return self._opened(step, covariates).draw_residuals()
 
     def draw_fitted(self, step: int | None = None, covariates: bool = False) -> Figure:
-        """That plot of a step's fit."""
+        """The residuals of a step's fit against its fitted values."""
         return self._opened(step, covariates).draw_fitted()
 
     def draw_quantiles(self, step: int | None = None, covariates: bool = False) -> Figure:
-        """That plot of a step's fit."""
+        """The residuals of a step's fit against normal quantiles."""
         return self._opened(step, covariates).draw_quantiles()
 
     def draw_coefficients(self, step: int | None = None, covariates: bool = False) -> Figure:
-        """That plot of a step's fit."""
+        """The coefficients of a step's fit, with their intervals."""
         return self._opened(step, covariates).draw_coefficients()
 
     def draw_covariate(self, step: int | None = None, covariates: bool = False, name: str | None = None) -> Figure:
-        """That plot of a step's fit."""
+        """A bar chart of a covariate, as `Fit.plot` draws it for a step's fit."""
         return self._opened(step, covariates).draw_covariate(name)
 
     def _opened(self, step: int | None, covariates: bool) -> Fit:
@@ -263,7 +263,7 @@ class BackwardRanking(Plottable):
         return listing(names, most=12) + (f", with {adjusted}" if covariates else "")
 
     def _table(self, ranked: Pass) -> pd.DataFrame:
-        """With counts as whole numbers, unless an untested row leaves them missing or they are approximate."""
+        """The table of a pass. Its df are whole numbers, unless some are missing or approximate."""
         columns = self.statistics(ranked)
         for name, values in columns.items():
             if name.endswith("_df") and (values % 1 == 0).all():

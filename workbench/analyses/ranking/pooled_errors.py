@@ -12,7 +12,7 @@ from workbench.kernel.submodel import Submodel
 
 
 class PooledByErrorModel:
-    """The variances are those of the model that the pass starts from, as the error of the 1968 ranking is."""
+    """Tests each pool with the variances of the model that the pass starts from, as the 1968 ranking does."""
 
     def __init__(self, errors: ErrorModel) -> None:
         self.errors = errors
@@ -48,7 +48,11 @@ class PooledByErrorModel:
 
 
 def statistics_by_error_model(ranked: Pass, total_ss: float) -> dict[str, Any]:
-    """There are no mean squares to pool, and likelihoods of different fixed effects cannot be compared under REML."""
+    """The columns of a pass's table.
+
+    There are no mean squares, AIC or BIC: REML has no sums of squares, and its likelihoods cannot be compared across
+    fixed effects.
+    """
     log_ix, single_log_ix = np.array([step.log_ix for step in ranked.steps]), ranked.column("single_log_ix")
     return {
         **{name: ranked.column(name) for name in ("pooled_df", "error_df", "f")},

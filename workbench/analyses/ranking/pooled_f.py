@@ -77,7 +77,7 @@ class PooledF:
 
 
 def _best(df: np.ndarray, ss: np.ndarray, pool: Sum, error: Sum) -> tuple[int, float]:
-    """Among effects with the same df, only the smallest sum of squares can win or tie."""
+    """The position and log I(X) of the effect to remove. Of those with the same df, only the smallest SS is tried."""
     pooled = pool.ss + ss
     if df.min() == df.max():
         contenders = (pooled <= pooled.min() * (1 + _NEAR_TIE)).nonzero()[0]

@@ -232,7 +232,10 @@ class Anova(Plottable):
         return f"The whole model has F = {f:.4g} on {df:,.5g} and {error_df:,.5g} df, p = {p_value(p)}."
 
     def _effect_sizes(self) -> dict[str, np.ndarray]:
-        """From the plain ratio of mean squares where there is one, and so the same under HC3 and Welch."""
+        """The columns of effect sizes.
+
+        They use the ratio of mean squares where there is one, and so do not change under HC3 or Welch's tests.
+        """
         tests, terms = self.tests, self._hypotheses.terms
         ratio = (tests["ms"] / tests["error_ms"]).fillna(tests["f"]).to_numpy(copy=True)
         ratio[[i for i, term in enumerate(terms) if self._model.variables.is_random(term)]] = np.nan

@@ -19,7 +19,7 @@ def of_few_df(model: LinearModel, df: int) -> Note:
 
 
 def of_few_df_by_term(model: LinearModel, error_df: Mapping[Effect, float]) -> list[Note]:
-    """For a study whose terms have errors of their own, which no lower order would be sure to help."""
+    """The caution on terms whose own error has few df. It offers no lower order, which might not help them."""
     few = model.variables.labels(term for term, df in error_df.items() if round(df, 6) < FEWEST_ERROR_DF)
     text = (
         f"{listing(few, most=5)} {agree(len(few), 'is', 'are')} tested on fewer than {FEWEST_ERROR_DF} df for error, "
@@ -47,7 +47,7 @@ def lower_order(model: LinearModel) -> Remedy | None:
 
 
 def of_a_lowered_order(model: LinearModel) -> list[Note]:
-    """The study's own note, with what it means for the answer."""
+    """The study's note on its lowered order, made a warning that the higher interactions are assumed absent."""
     remedy = Remedy.of("order", None, "Choose the order", "to choose another, set ")
     left_out = "Interactions" if model.order == 1 else f"Interactions of more than {model.order} factors"
     if any(effect.order > model.order for effect in model.effects):

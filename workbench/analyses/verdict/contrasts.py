@@ -31,7 +31,7 @@ class TwoLevelContrasts:
 
 
 def find_contrasts(model: LinearModel, target: int) -> TwoLevelContrasts | None:
-    """None unless they are uncorrelated and equally precise, as Lenth's method needs."""
+    """The design's contrasts; None unless they are uncorrelated and equally precise, as Lenth's method needs."""
     cells, variables = model.cells, model.variables
     blocks = [f for f in cells.all_factors if variables.factors[f].block]
     factors = [f for f in cells.all_factors if f not in blocks]

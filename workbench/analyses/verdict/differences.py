@@ -18,11 +18,13 @@ _MOST_NAMED = 4
 
 
 def difference(model: LinearModel, judgement: Judgement, path: Path | None, response: str, alpha: float) -> str:
-    """Empty where the three agree."""
+    """Empty where the three agree. `model` is whole, since the ranking keeps the terms that are pooled."""
     clauses = []
-    with suppress(InputError):  # under Lenth's method there may be no error, and so neither ranking nor table
+    # Under Lenth's method, or before any term is pooled, there may be no error, and so no ranking or no table.
+    with suppress(InputError):
         clauses += _of_the_ranking(model, judgement, path, response, alpha)
-        clauses += _of_the_table(model, judgement, _table_p(model, judgement, response), alpha)
+    with suppress(InputError):
+        clauses += _of_the_table(model.tested, judgement, _table_p(model, judgement, response), alpha)
     sentence = "; ".join(clauses)
     return f"{sentence[0].upper()}{sentence[1:]}." if sentence else ""
 
@@ -30,9 +32,8 @@ def difference(model: LinearModel, judgement: Judgement, path: Path | None, resp
 def _of_the_ranking(
     model: LinearModel, judgement: Judgement, path: Path | None, response: str, alpha: float
 ) -> list[str]:
-    if (
-        path and not model.spec.blocks and not model.selection.covariate_terms
-    ):  # the ranking would only walk this path again
+    has_another_path = model.spec.blocks or model.spec.pooled or model.selection.covariate_terms
+    if path and not has_another_path:  # the ranking would only walk this path again
         passes = [path.as_ranked]
     else:
         ranking = RankRequest(alpha, response=response).run(model)
@@ -48,6 +49,8 @@ def _of_the_ranking(
     does += [f"also keeps {_named(model, extra)}"] if extra else []
     if judgement.rule == "lenth":
         reason = f"it tests against the {counted(model.residual_df, 'df', 'df')} left for error"
+    elif model.spec.pooled:
+        reason = "it starts from the whole model, with nothing pooled"
     elif not assumptions_of(model).fits_by_least_squares:
         reason = "it tests pools of effects, where the verdict tests each and allows for the search"
     elif path is None:

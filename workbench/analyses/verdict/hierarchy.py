@@ -18,7 +18,7 @@ def is_block(variables: Variables, term: Effect) -> bool:
 
 
 def judged_terms(model: LinearModel) -> list[Effect]:
-    """Those that have constants, and are neither blocks nor random."""
+    """The terms that a verdict judges: those that have constants, and are neither blocks nor random."""
     variables, fitted = model.variables, {constant.effect for constant in model.constants}
     terms = (term for term in model.terms if term in fitted)
     return sorted(

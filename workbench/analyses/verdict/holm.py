@@ -46,7 +46,7 @@ def by_the_table(model: LinearModel, hierarchy: Hierarchy, response: str, alpha:
 
 
 def _joint_p(model: LinearModel, terms: Sequence[Effect], response: str) -> float:
-    """The table tests each term after the others, so terms that go together can hide each other."""
+    """The p of all these terms together. Correlated terms can hide each other in the table's separate tests."""
     system = model.system()
     space = system.full.hypothesis(system.columns_of(terms))
     return error_model(model, model.target(response)).test_of_terms(space).p

@@ -22,7 +22,7 @@ _TIE = 1e-9
 
 
 def pseudo_standard_errors(sizes: np.ndarray) -> np.ndarray:
-    """For each row of absolute contrasts, which are sorted."""
+    """Lenth's pseudo standard error of each row of sorted absolute contrasts."""
     rows = np.arange(len(sizes))
 
     def median_of_first(count: np.ndarray) -> np.ndarray:
@@ -34,7 +34,7 @@ def pseudo_standard_errors(sizes: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=8)
 def _by_chance(count: int) -> tuple[np.ndarray, np.ndarray]:
-    """With no effect at all: the ratios of single contrasts, and the largest of each study, both sorted."""
+    """Simulates studies with no effect. Returns the sorted t ratios of single contrasts, and each study's largest."""
     studies = min(max(_MOST_DRAWS // count, _FEWEST_STUDIES), _MOST_STUDIES)
     sizes = np.sort(np.abs(np.random.default_rng(_SEED).standard_normal((studies, count))), axis=1)
     ratios = sizes / pseudo_standard_errors(sizes)[:, None]
@@ -42,7 +42,7 @@ def _by_chance(count: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _tail(simulated: np.ndarray, ratios: np.ndarray) -> np.ndarray:
-    """The observed value counts as one more draw, so that no p is 0."""
+    """The simulated p-value. The observed value counts as one more draw, so that no p is 0."""
     return (len(simulated) - simulated.searchsorted(ratios * (1 - _TIE)) + 1) / (len(simulated) + 1)
 
 
@@ -96,7 +96,9 @@ class Lenth:
         return Judgement("lenth", findings, aliases=aliases)
 
     def _names(self) -> list[Effect]:
-        """Of the lowest effects in each chain, one that is in the model, and then the one whose factors do most."""
+        """The effect that names each contrast: among the lowest of its chain, one in the model, and then the one whose
+        factors have the largest main effects.
+        """
         asked, chains = set(self._model.terms), self._chains
         ratios = np.round(self.sizes / self.error, 6)  # so that rounding errors break no tie
         main = {e.factors[0]: ratio for chain, ratio in zip(chains, ratios, strict=True) for e in chain if e.order == 1}

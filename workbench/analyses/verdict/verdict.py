@@ -66,7 +66,7 @@ class Verdict(Plottable):
     kinds = ("terms", "ix", "half_normal")
 
     def __init__(self, model: LinearModel, request: VerdictRequest) -> None:
-        self._pooled, model = model.spec.pooled, model.tested
+        self._whole, self._pooled, model = model, model.spec.pooled, model.tested
         self.request, self._model, self._target = request, model, model.target(request.response)
         self.response = model.target_name(self._target)
         self.alpha = model.spec.alpha if request.alpha is None else float(request.alpha)
@@ -146,7 +146,7 @@ class Verdict(Plottable):
         """Where the 1968 ranking or the Type II table says something else, and why; empty if they agree."""
         if not self._judgement.findings:
             return ""
-        return difference(self._model, self._judgement, self._ruling.path, self.response, self.alpha)
+        return difference(self._whole, self._judgement, self._ruling.path, self.response, self.alpha)
 
     @lazy
     def footnotes(self) -> tuple[Note, ...]:
@@ -251,7 +251,7 @@ class Verdict(Plottable):
         return Wording(self._model, self._judgement, self.response, self.alpha, aliases, self._few_df)
 
     def _whole_aliases(self) -> dict[Effect, list[Effect]]:
-        """Among the effects that the model leaves out: those of the next order, or else a fraction's nearest."""
+        """Each term's aliases among the effects left out: those of the next order, or else a fraction's nearest."""
         aliasing = self._model.structure.aliasing
         aliases: dict[Effect, list[Effect]] = {}
         for chain in aliasing.fraction.chains if aliasing.fraction else ():
@@ -262,7 +262,7 @@ class Verdict(Plottable):
         return aliases
 
     def _partial_aliases(self) -> list[Note]:
-        """Of the chosen terms in an orthogonal array, whose main effects look unconfounded and are not."""
+        """A note on the chosen terms' partial aliases in an orthogonal array, where they look unconfounded."""
         chosen = self._judgement.chosen
         if not chosen or self._ruling.lenth or orthogonal_weights(self._model.cells) is None:
             return []

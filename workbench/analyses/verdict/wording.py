@@ -97,7 +97,7 @@ class Wording:
         return listing([*(f"{listing(names)} (or else {rivals})" for rivals, names in by_rivals.items()), *unrivalled])
 
     def _stand_ins(self, term: Effect) -> Sequence[Effect]:
-        """The smallest adequate model that lacks it, or else its aliases of the same order."""
+        """What could replace a term: the smallest adequate model without it, or else its aliases of that order."""
         aliases = [other for other in self._aliases.get(term, ()) if other.order == term.order]
         return self._judgement.smallest_without(term) or aliases
 
@@ -113,7 +113,7 @@ class Wording:
         return sentences
 
     def _only_through(self) -> list[str]:
-        """A factor's own terms are kept for the sake of a higher one, and show nothing by themselves."""
+        """Sentences on the factors that are in the model only because a higher term contains them."""
         sentences = []
         for name in self._subjects(self._chosen):
             having = [term for term in self._chosen if name in self._subjects([term], with_parents=True)]
@@ -129,7 +129,7 @@ class Wording:
         return _some(sentences, "is in only through a higher term", "are in only through higher terms")
 
     def _aliased(self) -> list[str]:
-        """Interactions of three or more factors are seldom real, and as aliases are left to the layout."""
+        """Sentences on aliases. Those of three or more factors are seldom real, and are left to the layout."""
         sentences = []
         for term in self._judgement.having("clear", "probable", "possible"):
             if rivals := [other for other in self._aliases.get(term, ()) if other.order <= max(term.order, 2)]:
@@ -155,7 +155,7 @@ class Wording:
         return _some(sentences, "such model is adequate", "such models are adequate", _MOST_SPELLED_OUT)
 
     def _possible(self) -> list[str]:
-        """Among many terms some are significant alone by chance, so a crowd of them gets one sentence."""
+        """Sentences on the terms that are only possible. Many of them share one sentence, as some arise by chance."""
         terms = sorted(self._judgement.having("possible"), key=lambda term: self._findings[term].p)
         if len(terms) < _MOST_SPELLED_OUT:
             return [f"{self._claim(term)} ({self._both_p(term)})." for term in terms]
@@ -199,7 +199,7 @@ class Wording:
         return [f"There is no sign that {self._response} depends on {names}."] if quiet else []
 
     def _claim(self, term: Effect) -> str:
-        """What it means for a term to matter, as surely as its status allows."""
+        """The clause that says what a term does, worded as surely as its status allows."""
         status, names = self._findings[term].status, self._subjects([term])
         adverb = "probably " if status == "probable" else ""
         powers = [power for power in (*term.powers, *term.exponents) if power > 1]
@@ -216,13 +216,13 @@ class Wording:
         return f"The {kind} of {listing(rest)} {_VERBS[status]} by {by}"
 
     def _is_shape(self, term: Effect) -> bool:
-        """Whether it says more than that one thing matters."""
+        """Whether the term describes an interaction or a curve, and not just that one variable matters."""
         count = len(self._variables.own(term.factors)) + len(self._covariates(term))
         is_combination = term in self._model.selection.taken_up and not term.exponents
         return max((*term.powers, *term.exponents)) > 1 or (count > 1 and not is_combination)
 
     def _subjects(self, terms: Iterable[Effect], with_parents: bool = False) -> list[str]:
-        """What these terms say that the response depends on. Blocks are never among it."""
+        """The variables that these terms make the response depend on, without the blocks."""
         variables, names = self._variables, []
         for term in terms:
             factors = term.factors if with_parents else variables.own(term.factors)
@@ -257,7 +257,10 @@ class Wording:
         ]
 
     def _without_idle_margins(self, terms: Sequence[Effect]) -> list[Effect]:
-        """A term that takes up missing effects may owe all to those, and so says nothing for the margins under it."""
+        """Leaves out the margins that are kept only under a term which takes up missing effects.
+
+        That term's evidence may all come from those effects.
+        """
         holds = sub_effects(terms)
         return [
             term
@@ -281,6 +284,6 @@ def _some(sentences: list[str], singular: str, plural: str, most: int = _MOST_NA
 
 
 def _capitalised(clause: str) -> str:
-    """Only where it starts with a plain word: a capital would change a name such as pH, log(x) or y."""
+    """Capitalises a sentence that starts with a plain word. A name such as pH, log(x) or y is left alone."""
     first = clause.split()[0]
     return clause[0].upper() + clause[1:] if first.isalpha() and first.islower() and len(first) > 2 else clause

@@ -71,7 +71,7 @@ class UnitsErrors(ErrorModel):
 
     @abstractmethod
     def mixed_fit(self) -> UnitsFit | UnstructuredFit | None:
-        """What predicts each row from the others of its units; None where no unit has a variance."""
+        """The mixed model that predicts the units' effects and the residuals; None where no unit has a variance."""
 
     @abstractmethod
     def _estimates(self, directions: np.ndarray) -> Estimates: ...
@@ -91,7 +91,7 @@ class UnitsErrors(ErrorModel):
         return test if test.problem or test.error_df >= _FEWEST_DF else self._untested(space, offset, _NO_DF_LEFT)
 
     def replicates(self, term: Effect) -> int:
-        """The levels of the largest unit within which the term does not vary."""
+        """The number of levels of the coarsest unit within which the term does not vary, or else of rows."""
         rows, cells = self.fixed.rows, self.model.cells.codes
         columns = [cells[rows.cell, f] for f in term.factors]
         columns += [rows.covariates[i] for i, exponent in enumerate(term.exponents) if exponent]

@@ -66,7 +66,7 @@ def _chosen(fixed: FixedPart) -> UnitsErrors:
 
 
 def _terms_keep_to_strata(fixed: FixedPart, strata: list[Stratum]) -> bool:
-    """Part of a model lies in the same strata as the whole, and so is not looked at again."""
+    """Whether each term lies in a single stratum. That is taken for granted for a part of the model."""
     if fixed.submodel is not fixed.model.system().full:
         return True
     return all(stratum_of(strata, space) for space in Hypotheses(fixed.model, 1).spaces.values() if len(space))

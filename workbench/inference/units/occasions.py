@@ -51,7 +51,7 @@ def visits_of(fixed: FixedPart, subject: str) -> Visits | None:
 
 
 def may_lack_sphericity(fixed: FixedPart, subject: str) -> bool:
-    """It cannot fail with two measures of a subject, or where each within effect is a single difference."""
+    """Whether sphericity could fail. It cannot with two measures, or where each within effect has one df."""
     subjects = named_grouping(fixed, subject)
     factors, covariates = varying_within(fixed, subjects)
     sizes = (len(set(factor.labels)) for factor in fixed.model.variables.factors if factor.name in factors)

@@ -31,7 +31,10 @@ def named_grouping(fixed: FixedPart, label: str) -> Grouping:
 
 
 def screened_units(fixed: FixedPart) -> Screened:
-    """A subject brings the classical strata: itself, and itself with each effect of the within factors."""
+    """Sorts the units by whether they can have a variance.
+
+    A subject adds the classical strata: itself, and its interaction with each effect of the within factors.
+    """
     spec, found = fixed.model.spec, Screened()
     stated = [named_grouping(fixed, label) for label in spec.units_and_subject]
     for unit in stated:

@@ -31,7 +31,10 @@ def sphericity_of(covariance: np.ndarray, df: float, occasions: int) -> Spherici
 
 
 def _mauchly_p(log_w: float, count: int, df: float, occasions: int) -> float:
-    """Box's expansion to its second term. Its 3 × occasions, for Anderson's 3 × count, is as in R, so the two agree."""
+    """Mauchly's p, by Box's expansion to its second term.
+
+    To agree with R, it has 3 × occasions where Anderson has 3 × count.
+    """
     scaled_df = df - (2 * count**2 + count + 2) / (6 * count)
     polynomial = 2 * count**3 + 6 * count**2 + 3 * occasions + 2
     weight = (count + 2) * (count - 1) * (count - 2) * polynomial / (288 * (count * scaled_df) ** 2)

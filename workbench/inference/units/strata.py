@@ -69,7 +69,7 @@ def stratum_of(strata: list[Stratum], space: np.ndarray) -> Stratum | None:
 
 
 def _determine_the_variances(strata: list[Stratum]) -> bool:
-    """One mean square for each variance. With more they would have to be weighed, which is REML's work."""
+    """Whether there is exactly one mean square for each variance. With more, REML must weigh them."""
     expected = np.array([stratum.multipliers for stratum in strata if stratum.df])
     return len(expected) == len(strata[0].multipliers) == np.linalg.matrix_rank(expected)
 
@@ -80,7 +80,10 @@ def _grouping(label: str, codes: np.ndarray) -> Grouping:
 
 
 def _closed(groupings: list[Grouping]) -> list[Grouping] | None:
-    """With the grouping that each two have in common, coarsest first. None unless all are even and orthogonal."""
+    """The groupings, with the one that each two have in common, coarsest first.
+
+    None unless all have groups of equal size and are orthogonal.
+    """
     if any(np.ptp(grouping.counts) for grouping in groupings):
         return None
     for first, second in combinations(groupings, 2):

@@ -144,7 +144,7 @@ class Unstructured(_Reml):
 
     @property
     def residual_variance(self) -> float:
-        """That of a visit given the subject's others, on average."""
+        """The variance of a visit given the subject's other visits, averaged over the occasions."""
         return float(np.mean(1 / np.linalg.inv(self.covariance).diagonal()))
 
     def variance_intervals(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
