@@ -131,9 +131,9 @@ def test_the_headline_follows_the_table_s_error_and_says_so():
     state = State(starting_with(wb.sample("weight_gain")))
     act(state, "fold", "python")
     drawn = act(state, "pool", "wheat:litter")
-    assert "As chosen for the table, wheat:litter and sex:wheat:litter are pooled with the error." in drawn.text
+    assert "The error includes wheat:litter and sex:wheat:litter, which are pooled." in drawn.text
     assert "wheat:litter" not in state.settings.findings().verdict().value.table.index
-    assert "study.replace(" in drawn.code and ".verdict()" in drawn.code
+    assert "pooled=[" in drawn.code and "study.verdict()" in drawn.code
     state = State(starting_with(study_of(UNEVEN)))
     text = act(state, "set_robust", True).text
     assert "Unequal variances are allowed for." in text and "clearly unequal" not in text
