@@ -1,14 +1,23 @@
 """`wb.read_table` on tidy files, against pandas."""
 
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from time import process_time
+from timeit import timeit
 
 import numpy as np
 import pandas as pd
 
 import workbench as wb
-from benchmarks.timing import report, seconds_in_turn
+from benchmarks.timing import report
+
+
+def _least_in_turn(ours: Callable[[], object], peer: Callable[[], object], runs: int = 25) -> tuple[float, float]:
+    """In processor time, since pandas reads a large file with several threads and other programs may be running."""
+    turns = [[timeit(job, timer=process_time, number=1) for job in (ours, peer)] for _ in range(runs)]
+    return min(first for first, _ in turns), min(second for _, second in turns)
 
 
 def _tidy(rows: int, measurements: int, decimals: int = 4) -> pd.DataFrame:
@@ -36,9 +45,9 @@ def against_pandas() -> None:
         for name, data in files.items():
             data.to_csv(path, index=False)
             pd.testing.assert_frame_equal(wb.read_table(path), data, check_exact=True)
-            ours, peer = seconds_in_turn(partial(wb.read_table, path), partial(pd.read_csv, path))
-            report(name, ours, "pandas.read_csv", peer, "within 4×")
+            ours, peer = _least_in_turn(partial(wb.read_table, path), partial(pd.read_csv, path))
+            report(name, ours, "pandas.read_csv", peer, "towards 1.5×")
         path = Path(folder, "tidy.xlsx")
         _tidy(50_000, 2).to_excel(path, index=False, engine="xlsxwriter")
-        ours, peer = seconds_in_turn(partial(wb.read_table, path), partial(pd.read_excel, path, engine="calamine"))
+        ours, peer = _least_in_turn(partial(wb.read_table, path), partial(pd.read_excel, path, engine="calamine"), 5)
         report("xlsx, 50,000 rows", ours, "pandas with calamine", peer, "within 1.5×")

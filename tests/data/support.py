@@ -3,9 +3,13 @@
 import io
 
 import openpyxl
+import pandas as pd
 
 import workbench as wb
 from workbench.data.origin import notes_of
+from workbench.data.reading import delimited, grid, stream
+from workbench.data.reading.options import ReadOptions
+from workbench.data.reading.text_files import TextFile
 
 SAND, LOAM = "sand,4.3|sand,5.1|sand,4.0|sand,5.6", "loam,6.2|loam,7.4|loam,6.8|loam,7.9"
 SOILS = f"soil,y|{SAND}|{LOAM}"
@@ -44,6 +48,23 @@ def workbook(*sheets, merged=(), formats=()):
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
+
+
+def use_tiny_blocks(monkeypatch):
+    monkeypatch.setattr(grid, "HEAD_ROWS", 56)
+    monkeypatch.setattr(delimited, "_SAMPLE_LINES", 30)
+    monkeypatch.setattr(stream, "_SAMPLE_ROWS", 20)
+    monkeypatch.setattr(stream, "_FIRST_CHARACTERS", 1)
+    monkeypatch.setattr(stream, "_CHARACTERS_AT_A_TIME", 60)
+
+
+def in_blocks(content, **options):
+    with TextFile(io.BytesIO(content), ReadOptions(**options)).reading() as text:
+        reader = stream.TableStream(text)
+        while True:
+            blocks = [block.astype(object) for block in reader.blocks(list(reader.start()))]
+            if reader.is_confirmed():
+                return pd.concat(blocks), reader.notes
 
 
 def said(table):

@@ -155,3 +155,48 @@ def test_percentages_beside_fractions_get_a_warning():
     assert "'15%'" in warnings(read("g,y|a,0.12|a,15%|b,0.18|b,0.2"))[0].text
     table = read("g,y|a,0.5%|a,15%|b,18|b,20%")
     assert table.y.tolist() == [0.5, 15, 18, 20] and not warnings(table) and "%" in said(table)
+
+
+@BOTH
+@pytest.mark.parametrize(
+    "text", ["id,drug,y|1,A,1.5|2,,2.5|3,B,3.5|4,,1.0|5,A,2.0|6,,4.5", "drug,y|A,1.5|,2.5|,3.5|B,1.0|,2.0|,4.5"]
+)
+def test_blanks_that_may_mean_untreated_are_filled_only_on_request(text, write):
+    table = wb.read_table(write(text))
+    assert table.drug.count() < 4 and remedied(write(text), warnings(table)[0]).drug.count() == 6
+
+
+def test_columns_that_are_blank_in_the_same_rows_are_named_together():
+    source = content("id,arm,sex,y|" + "|".join(f"{i},{i % 2},{i // 3},{i}.5|{i},,,{i}.25" for i in range(6)))
+    (note,) = warnings(wb.read_table(source))
+    assert "arm and sex" in note.text and remedied(source, note).sex.tolist() == [0] * 6 + [1] * 6
+
+
+@BOTH
+@pytest.mark.parametrize(("cell", "plain"), [("(8.71)", 8.71), ("8.71-", "8.71-")])
+def test_a_number_that_may_be_negative_gets_a_warning(cell, plain, write):
+    table = wb.read_table(write(f"{SOILS}|loam,{cell}"))
+    assert table.y.iloc[-1] == plain and "may be negative" in warnings(table)[0].text
+
+
+def test_brackets_around_money_are_a_minus_and_a_grade_has_none():
+    table = read("g,y|a,($1.50)|a,$2.40|b,$1.70|b,$3.90")
+    assert table.y.tolist() == [-1.5, 2.4, 1.7, 3.9] and "is read as -1.5" in said(table)
+    assert read(column(["2-", "2", "1", "3"] * 3)).g.tolist() == ["2-", "2", "1", "3"] * 3
+    assert read(column(['"(1,2)"', '"(1,3)"'] * 2)).g.tolist() == ["(1,2)", "(1,3)"] * 2
+    assert read(column(["[0.61]", "[0.5]", "[]"])).g.fillna(0).tolist() == [0.61, 0.5, 0]
+
+
+def test_a_dash_is_a_level_beside_a_few_doses_and_a_gap_among_ratings():
+    assert read(column(["-", "5%", "10%"] * 4)).g.tolist() == ["-", "5%", "10%"] * 4
+    assert read(column(["-", "1", "2", "3", "2", "1"] * 2)).g.isna().sum() == 2
+
+
+@pytest.mark.parametrize("rows", [6, 12])
+def test_a_second_unit_is_named_and_nothing_is_scaled(rows):
+    table = read(column([*(f"1{i}.5 mg" for i in range(rows)), "1.2 g"]))
+    assert table.g.iloc[-1] == "1.2 g" and f"row {rows + 2} holds '1.2 g'" in warnings(table)[0].text
+
+
+def test_times_stay_text_with_the_reason():
+    assert "time of day" in said(read(column(["4:28", "2:37", "3:30", "0:22"])))

@@ -27,6 +27,7 @@ def written(words, encoding):
         ("buğday,mısır,şeker", "cp1254"),
         ("crème,pêche,maïs,bœuf", "cp1252"),
         ("Löß,Ton,Grünland", "cp1252"),
+        *((words, "latin-1") for words in ("été,hiver", "É,é,à", "créé,âgé,ôté", "aérée,âgée,espèce", "à,où")),
         ("año,niño,maíz", "cp1252"),
         ("høj,blå,træ", "cp1252"),
         ("não,feijão,maçã", "cp1252"),

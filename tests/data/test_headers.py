@@ -102,3 +102,38 @@ def test_a_label_may_start_like_a_comment():
 
 def test_a_header_far_down_can_be_named():
     assert read("|".join(["a,b", *["x,1"] * 1000, "", SOILS]), header=1003).y.tolist() == Y
+
+
+NUMBERS = "|".join(row.partition(",")[2] for row in WIDE.split("|"))
+
+
+@BOTH
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        (f",Ctrl,,Drug,|{WIDE}", "column 1,Ctrl,Ctrl (2),Drug,Drug (2)"),
+        (f"Ctrl,,Drug,|{NUMBERS}", "Ctrl,Ctrl (2),Drug,Drug (2)"),
+        (f"0%,5%,10%,20%|{NUMBERS}", "0%,5%,10%,20%"),
+        (f",Path,Speed,Turns,Rests|,Nose,Nose,Nose,Nose|,cm,cm/s,,s|{WIDE}", "column 1,Path,Speed,Turns,Rests"),
+        (f"C1-T,C2,C3,C4,C5|Soil,a,b,c,d|{WIDE}", "Soil,a,b,c,d"),
+        (f"Plate:,first,1.3,450,96|,1,2,3,4|{WIDE}", "column 1,1,2,3,4"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_names_as_instruments_and_programs_write_them(text, names, write):
+    table = wb.read_table(write(text))
+    assert list(table) == names.split(",") and len(table) == 8
+
+
+@BOTH
+@pytest.mark.parametrize("word", ["ND", "N/D", "n/t", "lost"])
+@pytest.mark.parametrize("labels", [["M0", "M1", "M2", "M3", "M4"], ["Ann", "Bo", "Cy", "Di", "Ed"]])
+def test_a_first_row_of_words_with_an_id_is_not_taken_for_units(word, labels, write):
+    rows = [f"{label},{y},{y + 1:.1f}" for label, y in zip(labels[1:], Y, strict=False)]
+    assert wb.read_table(write("|".join(["id,a,b", f"{labels[0]},{word},{word}", *rows]))).id.tolist() == labels
+
+
+@pytest.mark.parametrize("text", ["0,10,20,40|30,36,20,32|27,40,30,35|29,38,43,20", f"Trial of May|{SAND}|{LOAM}"])
+def test_rows_that_may_be_names_get_a_warning_that_leads_to_marking_the_table(text):
+    (note,) = warnings(read(text))
+    assert (note.remedy.argument, note.remedy.value) == ("cells", None)

@@ -1,19 +1,16 @@
 """A file that is read in blocks gives what it gives when read whole."""
 
 import gzip
-import io
 import json
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import workbench as wb
+from tests.data.support import in_blocks, use_tiny_blocks
 from workbench.cli import long_files, main
 from workbench.data.origin import notes_of, row_numbers_of
-from workbench.data.reading import delimited, grid, stream
-from workbench.data.reading.options import ReadOptions
-from workbench.data.reading.text_files import TextFile
+from workbench.data.reading import delimited, not_data
 
 EARLY = {
     "word": lambda random: random.choice(["sand", "loam", "Löß"]),
@@ -57,15 +54,6 @@ def random_file(seed):
     return text.encode() + (b"" if random.random() < 0.9 else f"\nT\xf6n{separator * len(kinds)}1\n".encode("cp1252"))
 
 
-def in_blocks(content):
-    with TextFile(io.BytesIO(content), ReadOptions()).reading() as text:
-        reader = stream.TableStream(text)
-        while True:
-            blocks = [block.astype(object) for block in reader.blocks(list(reader.start()))]
-            if reader.is_confirmed():
-                return pd.concat(blocks), reader.notes
-
-
 def whole(content):
     table = wb.read_table(content)
     return table.astype(object).set_axis(list(map(row_numbers_of(table).number, table.index))), list(notes_of(table))
@@ -81,11 +69,7 @@ def outcome(read, content):
 
 @pytest.fixture
 def tiny_blocks(monkeypatch):
-    monkeypatch.setattr(grid, "HEAD_ROWS", 56)
-    monkeypatch.setattr(delimited, "_SAMPLE_LINES", 30)
-    monkeypatch.setattr(stream, "_SAMPLE_ROWS", 20)
-    monkeypatch.setattr(stream, "_FIRST_CHARACTERS", 1)
-    monkeypatch.setattr(stream, "_CHARACTERS_AT_A_TIME", 60)
+    use_tiny_blocks(monkeypatch)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -95,6 +79,32 @@ def test_tiny_blocks_give_the_same_values_row_numbers_and_notes(seed, tiny_block
     assert outcome(in_blocks, content) == expected
     monkeypatch.setattr(delimited, "_regular", lambda *_: None)  # and so does the csv module alone
     assert outcome(whole, content) == expected
+
+
+@pytest.mark.parametrize("seed", range(60, 80))
+def test_so_they_do_where_only_the_last_rows_are_judged(seed, tiny_blocks, monkeypatch):
+    monkeypatch.setattr(not_data, "_CELLS_HELD", 0)
+    monkeypatch.setattr(not_data, "_FEWEST_ROWS_HELD", 10)
+    assert outcome(in_blocks, random_file(seed)) == outcome(whole, random_file(seed))
+
+
+def test_of_a_long_table_the_total_is_proved_and_an_early_subtotal_is_named(monkeypatch):
+    monkeypatch.setattr(not_data, "_CELLS_HELD", 0)
+    rows = [f"{'ab'[i % 2]},{i % 7}.5" for i in range(3000)]
+    total = sum(i % 7 + 0.5 for i in range(3000))
+    table = wb.read_table("\n".join(["g,y", *rows, f"Total,{total}"]).encode())
+    assert (len(table), table.y.sum()) == (3000, total)
+    source = "\n".join(["g,y", *rows[:900], "Subtotal,3144", *rows[900:]]).encode()
+    assert "row 902 ('Subtotal')" in wb.read_table(source).attrs["notes"][0]
+    assert len(wb.read_table(source, totals=True)) == 3000
+
+
+@pytest.mark.parametrize("blank", ["", ","])
+@pytest.mark.parametrize("rows", [4, 900])
+def test_rows_keep_their_numbers_across_thousands_of_empty_ones(blank, rows):
+    lines = ["g,y", *["a,1.5", "b,2.5"] * rows, *[blank] * 5000, "a,3.5", "b,4.5", *[blank] * 5000]
+    table = in_blocks("\n".join(lines).encode())[0]
+    assert table.index[-3:].tolist() == [2 * rows + 1, 2 * rows + 5002, 2 * rows + 5003]
 
 
 @pytest.mark.parametrize(

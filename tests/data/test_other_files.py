@@ -1,3 +1,4 @@
+import base64
 import datetime as dt
 import io
 import sys
@@ -13,6 +14,13 @@ import workbench as wb
 from tests.support import example
 
 DATA = example("weight_gain").assign(gain=lambda d: d.gain / 7)
+FROM_R = (
+    "H4sIAAAAAAAAA4vgYmBgYGZgYWJiYGYFMhlYQ0PcdC2AYsIgDhDzgRTYf2AAAwcGKC0BZTAwgeX3vzCY+Gz592f7b0Bo+08quTl/f75lAJoMlGdk"
+    "YGHgBKlLycwFUrwgfWB7QVKoSniLkxNzUlOsklPzSlKLoPYzOnDA7ENRzANVDKbgalm16lde+vEKyP4HdR8bLvfD+QJQWgPZHsb/aI5lQrOfA+if"
+    "vMTc1GIgWxiqDmgngwCYDVHDlJMPY2VkQuSZwWHmeHPaJJAzkOhnFZh+ZE3OSSwuRjOUPcA/2DMiuQTKZQNzS9B1llTl56VCdcIEuV1Li/ILUvX9"
+    "i4HuQnXNTAUHsCtmKjRAaMUGmGtY/xPpAJCBqI6AhY8AOD1BBBkrYYwqGCMXymDJL4YHGGtOPjBi0QzkLMov14MZCo4ckCv/////F82pMA1cKYkl"
+    "iXppRUAtIPcBAJPFpKHyAgAA"
+)
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "ods"])
@@ -141,3 +149,34 @@ def test_a_missing_extra_is_named(tmp_path, monkeypatch, suffix, module, extra):
     (tmp_path / f"a.{suffix}").write_bytes(b"anything")
     with pytest.raises(wb.InputError, match=f"need the '{extra}' extra"):
         wb.read_table(tmp_path / f"a.{suffix}")
+
+
+@pytest.mark.parametrize(
+    ("kind", "shown", "stored", "first"),
+    [
+        ("dta", "%tm", 770, "2024-03"),  # Stata: tm(2024m3) is 770, tq(2024q2) 257, tw(2024w5) 3332, th(2024h2) 129
+        ("dta", "%tq", 257, "2024-Q2"),
+        ("dta", "%tw", 3332, "2024-W05"),
+        ("dta", "%th", 129, "2024-H2"),
+        ("xport", "MONYY7.", 23436, "2024-03"),  # days since 1960
+        ("xport", "YYQ6.", 23436, "2024-Q1"),
+        ("xport", "WEEKU5.", 23436, "2024-03-01"),
+        ("sav", "MOYR8", (dt.date(2024, 3, 1) - dt.date(1582, 10, 14)).days * 86400, "2024-03-01"),
+    ],
+)
+def test_dates_that_are_stored_as_counts_are_named(tmp_path, kind, shown, stored, first):
+    data = pd.DataFrame({"t": [stored, stored * 1.02 // 1, None, stored], "y": [1.5, 2.5, 3.5, 4.5]})
+    getattr(pyreadstat, f"write_{kind}")(data, tmp_path / "a", variable_format={"t": shown})
+    table = wb.read_table(tmp_path / "a")
+    assert (table.t[0], float(table.t[0]), table.t.count()) == (first, stored, 3)
+    assert f"t ({first})" in table.attrs["notes"][0]
+
+
+def test_matrix_columns_and_time_zones_of_r(tmp_path):
+    """Written by saveRDS from y = c(1, 2, 6): z = scale(y), m = cbind(lo = y, hi = 2 * y), and two times."""
+    table = wb.read_table(base64.b64decode(FROM_R))
+    assert list(table) == ["y", "z", "m.lo", "m.hi", "oslo", "local"] and table["m.hi"].tolist() == [2, 4, 12]
+    assert table.z.tolist() == pytest.approx([-2 / 7**0.5, -1 / 7**0.5, 3 / 7**0.5])
+    assert str(table.oslo[0]) == "2024-06-01 00:00:00+02:00" and "given in UTC" in " ".join(table.attrs["notes"])
+    wb.Study(table, "y", "oslo").save(tmp_path / "study.json")
+    assert wb.load(tmp_path / "study.json").data.oslo.tolist() == table.oslo.tolist()

@@ -15,15 +15,12 @@ BOTH = pytest.mark.parametrize("write", [content, workbook])
     "text",
     [
         f"{SOILS}|Mean,5.9125|SD,1.42|SEM,0.50|n,8|Min,4|Max,7.9|Median,5.9|CV%,24.0",
-        f"{SOILS}|Average,5.9|LSD 5%,1.2",
-        f"{SOILS}|Mean,6",
         f"{SOILS}|TOTAL:,47.3",
         f"{SOILS}|Yhteensä,47.3",
         f"{SOILS}|Keskiarvo,5.9125|Keskihajonta,1.4167",
         f"{SOILS}|,47.3",
         f"{SOILS}||,5.9125",
-        f"{SOILS}|Mean yield,5.91",
-        f"{SOILS}|Total,|Mean,",
+        f"{SOILS}|Mean y,5.91",
         f"{SOILS}|Mean ± SD,5.91 ± 1.42",
         f"soil,y|{SAND}|Mean (SD),4.75 (0.73)|{LOAM}|Mean (SD),7.08 (0.74)",
         f"soil,y|sand Total,19|{SAND}|loam Total,28.3|{LOAM}",
@@ -41,12 +38,9 @@ BOTH = pytest.mark.parametrize("write", [content, workbook])
         f"soil,y|Total,47.3|{SAND}|{LOAM}",
         f"id,soil,y|{NUMBERED}|Mean,,5.91|SD,,1.42",
         f"id,soil,y|{NUMBERED}|,Total,47.3",
-        f"id,soil,y|{NUMBERED}|9,Mean,5.91",
         f"id,y|{NAMED}|Mean,5.91|SD,1.42",
         f"id,y|{NAMED}|Összesen,47.3",
-        "x,y|" + "|".join(f"{i * i},{y}" for i, y in enumerate(Y)) + "|140,47.3",
         DOSED.format("sand,Mean,4.7|", "sand,Mean,4.8|", "loam,Mean,6.8|", "loam,Mean,7.35"),
-        DOSED.format("Mean,1,4.7|", "Mean,2,4.8|", "Mean,1,6.8|", "Mean,2,7.35"),
         DOSED.format(
             ",1 Total,9.4|", ",2 Total,9.6|sand Total,,19|", ",1 Total,13.6|", ",2 Total,14.7|loam Total,,28.3"
         ),
@@ -87,12 +81,55 @@ def test_a_level_that_only_sounds_like_a_summary_is_data(text, write):
     assert not warnings(table)
 
 
-@pytest.mark.parametrize("text", [f"{SOILS}|Total,45.1", f"soil,y|{SAND}|Mean,4.1|{LOAM}|Mean,7.5"])
-def test_a_summary_that_its_numbers_do_not_bear_out_is_kept_with_a_warning(text):
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{SOILS}|Total,45.1",
+        f"soil,y|{SAND}|Mean,4.1|{LOAM}|Mean,7.5",
+        f"{SOILS}|Average,5.9|LSD 5%,1.2",
+        f"{SOILS}|Mean,6",
+        f"{SOILS}|Mean yield,5.91",
+        f"id,soil,y|{NUMBERED}|9,Mean,5.91",
+        f"id,soil,y|{NUMBERED}|,Total,1",
+        "x,y|" + "|".join(f"{i * i},{y}" for i, y in enumerate(Y)) + "|140,47.3",
+        DOSED.format("Mean,1,4.7|", "Mean,2,4.8|", "Mean,1,6.8|", "Mean,2,7.35"),
+        f"id,soil,y|{NUMBERED}" + "|,,0" * 30,
+    ],
+    ids=lambda text: text[-40:],
+)
+def test_without_proof_a_row_is_kept_with_a_warning_whose_button_skips_it(text):
     table = read(text)
     assert len(table) == text.count("|")
     (note,) = warnings(table)
     assert remedied(content(text), note).y.tolist() == Y
+
+
+def test_a_level_that_is_crossed_with_another_stays_though_it_is_the_sum_of_the_others():
+    plants = [("wet", 4.31, 5.12), ("wet", 4.05, 5.66), ("dry", 6.27, 7.41), ("dry", 6.83, 7.92)]
+    rows = [f"{soil},root,{a}|{soil},shoot,{b}|{soil},Total,{a + b:.2f}" for soil, a, b in plants]
+    table = read("soil,part,y|" + "|".join(rows))
+    assert len(table) == 12 and "'Total'" in warnings(table)[0].text
+
+
+def test_what_follows_a_proved_summary_is_named_in_a_warning():
+    table = read(f"{SOILS}|Mean,5.9125|LSD,1.2")
+    assert table.y.tolist() == [*Y, 1.2] and "'LSD'" in warnings(table)[0].text
+
+
+@BOTH
+@pytest.mark.parametrize(
+    "footer", ["||Notes:|Plot 7 flooded,replanted in May|JS", "|* measured a day late", "|Source: our own records"]
+)
+def test_notes_under_the_table_are_skipped(footer, write):
+    table = wb.read_table(write(SOILS + footer))
+    assert table.y.tolist() == Y and "footnotes" in said(table)
+
+
+@BOTH
+@pytest.mark.parametrize("last", ["Mouse 9,,", "|Mouse 9,,", "Mouse 9,dead,dead"])
+def test_a_last_subject_without_values_is_no_footnote(last, write):
+    rows = "|".join(f"Mouse {i + 1},{y},{y * y:.1f}" for i, y in enumerate(Y))
+    assert wb.read_table(write(f"animal,a,b|{rows}|{last}")).animal.iloc[-1] == "Mouse 9"
 
 
 def test_no_row_of_random_data_is_taken_for_a_summary():

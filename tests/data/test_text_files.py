@@ -219,7 +219,7 @@ def test_random_tables_in_random_dialects_come_back(
     )
     file = io.StringIO()
     csv.writer(file, delimiter=separator, lineterminator=ending, quoting=quoting).writerows(
-        rows + [["Total", "", "1"]] * ("total" in extras)
+        rows + [["Total", str(table["count"].sum()), written(round(float(table.mass.sum()), 2))]] * ("total" in extras)
     )
     pd.testing.assert_frame_equal(read(file.getvalue(), encoding), table, check_exact=True)
 

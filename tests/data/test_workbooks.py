@@ -5,6 +5,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlsxwriter
+import xlwt
 from odf import opendocument, table, text
 
 import workbench as wb
@@ -98,3 +99,55 @@ def test_a_level_that_looks_like_rich_text_does_not_corrupt_a_report(tmp_path):
     wb.Study(pd.DataFrame({"g": [level, "c"] * 4, "y": Y}), "y", "g").report(tmp_path / "report.xlsx")
     book = openpyxl.load_workbook(tmp_path / "report.xlsx")
     assert level in {cell for sheet in book for row in sheet.values for cell in row}
+
+
+def test_an_unformatted_fraction_among_percent_cells_gets_a_warning():
+    found = wb.read_table(workbook("g,y|a,0.64|a,0.34|b,0.81|b,0.5", formats=[(f"B{i}", "0%") for i in (2, 3, 5)]))
+    assert found.y.tolist() == [64, 34, 0.81, 50] and "below 1" in warnings(found)[0].text
+
+
+def test_hidden_rows_errors_and_durations_in_xlsx():
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet, minutes = book.add_worksheet(), book.add_format({"num_format": "mm:ss"})
+        sheet.write_row(0, 0, ["g", "y", "wait", "clock"])
+        for i, y in enumerate(Y, start=1):
+            sheet.write_row(i, 0, ["ab"[i % 2], y])
+            sheet.write(i, 2, 45 * i / 86400, minutes)
+            sheet.write(i, 3, i / 24, book.add_format({"num_format": "hh:mm"}))
+        sheet.write_formula("B3", "=1/0", None, "#DIV/0!")
+        sheet.set_row(3, options={"hidden": True})
+    found = wb.read_table(file.getvalue())
+    assert found.wait.tolist() == [45 * i for i in range(1, 9)] and found.clock[0] == "01:00:00"
+    assert found.y.count() == 7 and "In y, 1 #DIV/0! cell counts as missing: B3." in said(found)
+    assert "Row 4 is hidden" in warnings(found)[0].text
+    assert said(wb.read_table(file.getvalue(), cells="A5:B9", header=0)).count("hidden") == 0
+
+
+def test_hidden_rows_and_errors_in_xls():
+    book, file = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Data")
+    for i, row in enumerate([["g", "y"], ["a", 1.5], ["a", 2.5], ["b"], ["b", 4.5]]):
+        for j, cell in enumerate(row):
+            sheet.write(i, j, cell)
+    sheet.row(3).set_cell_error(1, "#DIV/0!")
+    sheet.row(2).hidden = True
+    book.save(file)
+    found = wb.read_table(file.getvalue())
+    assert "#DIV/0! cell counts as missing: B4" in said(found) and "Row 3 is hidden" in warnings(found)[0].text
+
+
+def test_merged_cells_and_hidden_rows_in_ods():
+    book, sheet, file = opendocument.OpenDocumentSpreadsheet(), table.Table(name="S"), io.BytesIO()
+    for i, (y, label) in enumerate([("y", "g"), (1.5, "a"), (2.5, None), (3.5, "b"), (4.5, None)]):
+        row = table.TableRow(visibility="collapse" if i == 3 else "visible")
+        cells = [table.TableCell(valuetype="float", value=y) if i else table.TableCell(valuetype="string")]
+        cells.append(table.TableCell(valuetype="string", numberrowsspanned=2 if i else 1))
+        for cell, value in zip(cells, (y, label), strict=True):
+            cell.addElement(text.P(text=str(value)))
+            row.addElement(cell if value else table.CoveredTableCell())
+        sheet.addElement(row)
+    book.spreadsheet.addElement(sheet)
+    book.write(file)
+    found = wb.read_table(file.getvalue())
+    assert found.g.tolist() == list("aabb") and [note.text[:15] for note in warnings(found)] == ["Row 4 is hidden"]

@@ -6,6 +6,7 @@ import argparse
 def add_reading_flags(command: argparse.ArgumentParser) -> None:
     reading = command.add_argument_group("settling how FILE is read")
     reading.add_argument("--sheet", metavar="NAME")
+    reading.add_argument("--cells", metavar="RANGE", help="the table's corners, such as B4:M11, or B4:M to the end")
     reading.add_argument("--encoding", metavar="NAME", help="such as cp1252")
     reading.add_argument("--separator", metavar="CHARACTER", type=lambda text: "\t" if text in ("tab", "\\t") else text)
     reading.add_argument("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")

@@ -13,7 +13,7 @@ from workbench.prose import quoted
 
 MISSING_MARKERS = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "<na>", "missing", ".", "-", "--", "–", "—", "?"}
-    | {"#n/a", "#na", "#nv", "#null!", "#div/0!", "#value!", "#num!", "#ref!", "#name?"}
+    | {"#n/a", "#na", "#nv", "#null!", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "[]"}
 )
 LARGEST_SQUARED = 1e140
 """Sums of squares of larger values, or of smaller differences than its reciprocal, cannot be taken."""

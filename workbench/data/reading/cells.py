@@ -23,7 +23,7 @@ class Distinct:
     @classmethod
     def of(cls, column: np.ndarray) -> "Distinct":
         codes, cells = pd.factorize(column)
-        return cls(codes.astype(np.int32), cells.tolist())
+        return cls(codes, cells.tolist())
 
     def __getitem__(self, rows: np.ndarray) -> "Distinct":
         codes, used = pd.factorize(self.codes[rows])

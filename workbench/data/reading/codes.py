@@ -15,6 +15,8 @@ _WELL = re.compile(r"\d+[Ee]\d\d?", re.ASCII)
 
 def why_codes(counts: Mapping[str, int]) -> str:
     """The evidence that the cells of a column, all of them numbers, are labels; or nothing."""
+    if all(text.startswith("(") and "," in text and "." not in text for text in counts):
+        return f"{min(counts)} may be a pair"
     if all(text.isdecimal() for text in counts):
         padded = any(text[0] == "0" and text[1:] for text in counts)
         if padded and (len(counts) <= _MOST_PADDED or one_number_twice(counts, ".")):
@@ -49,6 +51,13 @@ def are_doses(counts: Mapping[str, int]) -> bool:
     usual, agreeing = Counter(counts.values()).most_common(1)[0]
     is_even = (usual > 1 and agreeing > len(counts) / 2) or min(counts.values()) >= max(2, max(counts.values()) / 2)
     return len(counts) <= _MOST_DOSES and is_even
+
+
+def is_one_more_dose(counts: Mapping[str, int], dashes: int) -> bool:
+    """Whether a dash stands for no treatment: beside a few doses, in as many rows as each of them."""
+    sizes = [*counts.values(), dashes]
+    are_ratings = all(len(text) == 1 for text in counts)
+    return len(counts) <= FEW_LEVELS and min(sizes) >= max(2, max(sizes) * (1 if are_ratings else 0.7))
 
 
 def _recur(counts: Mapping[str, int]) -> bool:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from workbench.data.levels import level_label
 from workbench.data.origin import table_note
 from workbench.data.reading.as_above import Gaps, is_ditto
-from workbench.data.reading.codes import FEW_LEVELS, are_doses, one_number_twice, why_codes
+from workbench.data.reading.codes import FEW_LEVELS, are_doses, is_one_more_dose, one_number_twice, why_codes
 from workbench.data.reading.decimals import decimal_mark
-from workbench.data.reading.numbers import to_number
+from workbench.data.reading.numbers import BRACKETED, to_number
 from workbench.data.reading.options import ReadOptions
 from workbench.data.reading.spellings import are_plain_levels, merge_spellings
 from workbench.data.reading.stray_words import notes_on_words
@@ -39,9 +39,8 @@ def decide(
     numeric = {name: survey for name, survey in surveys.items() if _holds_numbers(survey, options.decimal)}
     codes = {name: why for name, survey in numeric.items() if (why := _why_codes(survey))}
     marks, notes = _decimal_marks({name: numeric[name] for name in numeric if name not in codes}, options, separator)
-    notes += [
-        table_note(f"{name} stays text, because its numbers look like codes: {why}.") for name, why in codes.items()
-    ]
+    for name, why in codes.items():
+        notes.append(table_note(f"{name} stays text, because its numbers look like codes: {why}."))
     notes += notes_on_words({name: survey for name, survey in surveys.items() if name not in marks}, options)
     readings = {}
     for name, survey in surveys.items():
@@ -72,6 +71,9 @@ def _holds_numbers(survey: Survey, decimal: str | None) -> bool:
     if not (survey.has_numbers and survey.marks) or (decimal and decimal not in survey.marks):
         return False
     has_none = any(marker.casefold() == "none" for marker in survey.markers - survey.missing.texts)
+    dashes = sum((survey.counts or Counter())[dash] for dash in {"-", "--", "–", "—"} - survey.missing.texts)
+    if dashes and is_one_more_dose(_present(survey), dashes):
+        return False
     return not (has_none and survey.counts and are_doses(_present(survey)))
 
 
@@ -100,12 +102,17 @@ def _decimal_marks(
 
 def _notes_on_numbers(name: str, survey: Survey, mark: str) -> list[Note]:
     notes = []
+    if survey.bracketed:
+        example = min(survey.bracketed)
+        said = f"In {name}, {quoted(example)} is read as {to_number(example.removesuffix(survey.unit), mark):.15g}"
+        if BRACKETED.fullmatch(example):
+            notes.append(warning("table", f"{said}, though it may be negative."))
+        else:
+            notes.append(table_note(f"{said}."))
     if survey.signs:
         notes.append(table_note(f"In {name}, the sign {listing(sorted(survey.signs))} is left off the numbers."))
     if "%" in survey.signs and survey.has_fractions:
-        example = min((text for text in _present(survey) if "%" in text), default="15%")
-        said = f"{name} has percentages, such as {quoted(example)}, beside plain numbers below 1"
-        notes.append(warning("table", f"{said}; if those are fractions, write them all in one way."))
+        notes.append(mixed_percentages(name, min((text for text in _present(survey) if "%" in text), default="15%")))
     if survey.unit:
         notes.append(table_note(f"In {name}, the unit {quoted(survey.unit)} is left off the numbers."))
     if survey.markers:
@@ -117,6 +124,11 @@ def _notes_on_numbers(name: str, survey: Survey, mark: str) -> list[Note]:
             said = f"In {name}, {quoted(pair[0])} and {quoted(pair[1])} are read as one number"
             notes.append(warning("table", f"{said}; if they are different labels, put a letter before each."))
     return notes
+
+
+def mixed_percentages(name: str, example: str) -> Note:
+    said = f"{name} has percentages, such as {quoted(example)}, beside plain numbers below 1"
+    return warning("table", f"{said}; if those are fractions, write them all in one way.")
 
 
 def _as_levels(name: str, survey: Survey, options: ReadOptions) -> tuple[Reading, list[Note]]:
@@ -147,19 +159,28 @@ def settle_levels(name: str, counts: Mapping[str, float], options: ReadOptions) 
 def _blanks_to_fill(
     readings: Mapping[str, Reading], gaps: Mapping[str, Gaps], stated: bool | None
 ) -> tuple[list[str], list[Note]]:
-    """Labels that are written once for a group stand at the left of the measurements. Remarks stand at the right."""
-    names, filled, doubtful = list(readings), [], []
+    """Labels that are written once for a group stand at the left of the measurements. Remarks stand at the right.
+
+    Blanks may as well mean "untreated". The proof that they do not is a layout that repeats under each label.
+    """
+    names, doubtful = list(readings), []
+    filled: list[str] = []
     for j, name in enumerate(names):
         if name not in gaps:
             continue
-        is_text = readings[name].mark is None
-        leads = all(other in filled for other in names[:j]) or (is_text and j == 1)
+        own, is_text = gaps[name], readings[name].mark is None
         has_numbers_after = any(readings[other].mark and other not in gaps for other in names[j + 1 :])
-        is_possible = gaps[name].may_mean_above and (has_numbers_after or (is_text and gaps[name].surely_mean_above))
-        if (leads and has_numbers_after and gaps[name].surely_mean_above) or (stated and (is_possible or is_text)):
+        is_possible = own.may_mean_above(is_text) and (has_numbers_after or (is_text and own.surely_mean_above))
+        repeats = name in gaps[names[0]].repeating if j and names[0] in gaps else own.repeating
+        is_proved = filled == names[:j] and has_numbers_after and own.surely_mean_above and repeats
+        if is_proved or (stated and is_text):
             filled.append(name)
         elif is_possible:
             doubtful.append(name)
+    patterns = {gaps[name].pattern for name in [*filled, *doubtful]}
+    doubtful = [name for name in names if name in gaps and name not in filled and gaps[name].pattern in patterns]
+    if stated:
+        filled, doubtful = [name for name in names if name in filled + doubtful], []
     notes = []
     if filled:
         cells = counted(sum(gaps[name].blanks for name in filled), "blank cell")

@@ -31,12 +31,8 @@ def decimal_mark(name: str, survey: Survey, elsewhere: set[str], separator: str)
     elif separator == ";":
         mark = written
     else:
-        raise InputError(
-            f"Column {quoted(name)} is ambiguous: "
-            f"{quoted(survey.doubtful)} could be {to_number(survey.doubtful, '.'):g} or "
-            f"{to_number(survey.doubtful, ','):g}.",
-            _WHICH_MARK,
-        )
+        both = " or ".join(f"{to_number(survey.doubtful, mark):g}" for mark in ".,")
+        raise InputError(f"Column {quoted(name)} is ambiguous: {quoted(survey.doubtful)} could be {both}.", _WHICH_MARK)
     if mark == written == "." and elsewhere:
         return mark, []
     reading = f"{quoted(survey.doubtful)} is ambiguous and is read as {to_number(survey.doubtful, mark):g}"

@@ -2,11 +2,11 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import IO
 
 from workbench.data.origin import table_note
-from workbench.data.reading.alphabets import likely_encodings
 from workbench.errors import InputError
 from workbench.notes import Note, Remedy, warning
 from workbench.prose import quoted
@@ -23,6 +23,16 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _CELL = re.compile(rb"[^\n\r\t,;]+")
 _MOST_EXAMPLES = 2_000
 _MOST_RIVALS = 3
+_LATIN = ("cp1252", "cp1250", "iso8859-2", "cp1254", "cp1257", "mac_roman", "cp850", "cp852")
+_OTHER_SCRIPTS = ["cp1251", "cp932", "gb18030", "big5", "cp949", "cp1253", "cp1255", "cp1256", "koi8_r", "euc_jp"]
+"""The commoner come first."""
+_LANGUAGES = (
+    "àâæçéèêëîïôœùûü äöüßé áéíóúüñ àèéìòù áàâãçéêíóôõú æøåé åäöé áðéíóúýþæö äöõüšž àçèéíïòóúü çğıöşüâ "
+    "áčďéěíňóřšťúůýž ąćęłńóśźż áäčďéíĺľňóôŕšťúýž áéíóöőúüű čćđšž ăâîşţ ąčęėįšųūž āčēģīķļņšūž"
+)
+_RARE = re.compile(r"[ðþý]|œ(?!u)|[ìò]\w\w")
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*")
+_SIGNS = re.compile(r"[°µ€£±×·–—‘’´“”„«»…‰\xa0]|[²³ºª®™]$|^[¿¡§©¥¼½¾]")
 
 
 def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
@@ -62,10 +72,48 @@ def find_encoding(file: IO[bytes], stated: str | None) -> tuple[str, list[Note]]
     if good >= 2 * bad:
         return MOSTLY_UTF8, [table_note("The text is UTF-8 but for a few stray bytes, which are read as cp1252.")]
     cells = unusual_cells(file)
-    encoding, *rivals = likely_encodings(cells)
+    encoding, *rivals = _likely_encodings(cells)
     remedy = Remedy.of("encoding", None, "Choose the encoding", "if letters look wrong, set ")
     notes = [table_note(f"The text is not UTF-8 and is read as {encoding}.", remedy)]
     return encoding, notes + [_other_reading(cells, encoding, rival) for rival in rivals[:_MOST_RIVALS]]
+
+
+def _likely_encodings(cells: list[bytes]) -> list[str]:
+    """The best, and then those that read otherwise and as well.
+
+    charset-normalizer knows the scripts, but a table has too few words for it to tell the Latin encodings apart.
+    """
+    from charset_normalizer import from_bytes
+
+    text = b"\n".join(cells)
+    words = b" ".join(dict.fromkeys(_WORD.findall(text)))
+    faults = {name: _faults(words.decode(name, "replace").split(" ")) for name in _LATIN}
+    best = min(_LATIN, key=lambda name: (faults[name], len(_RARE.findall(words.decode(name, "replace")))))
+    likely = [best, *(name for name in _LATIN[:4] if name != best and faults[name] == faults[best])]
+    if faults[best][0] > 0.5 or (any(faults["cp1252"][:2]) and len(re.findall(rb"[A-Za-z]", words)) < len(words) / 4):
+        found = list(from_bytes(text[:100_000], cp_isolation=_OTHER_SCRIPTS))
+        likely = [match.encoding for match in found if match.chaos <= found[0].chaos + 0.01] or likely
+        if len(text) < 300 and found:  # too few for its word counts to mean anything
+            likely.sort(key=lambda name: (_OTHER_SCRIPTS + likely).index(name))
+        else:
+            del likely[1:]
+    readings = {text.decode(name, "replace"): name for name in reversed(likely)}
+    return [name for name in likely if name in readings.values()]
+
+
+def _faults(words: list[str]) -> tuple[float, bool, int]:
+    """The share of the words that no language has, whether the others take several, and how hard they are to say."""
+    nonsense, used, clusters = 0, set(), 0
+    for word in (_SIGNS.sub("", word).replace("İ", "I") for word in words):
+        letters = {letter for letter in word.lower() if not letter.isascii()}
+        is_odd = not (word[1:] == word[1:].lower() or word.isupper()) or re.fullmatch("[^A-Za-z]{3,}", word)
+        if letters and (is_odd or not any(map(letters.issubset, _LANGUAGES.split()))):
+            nonsense += 1
+            continue
+        used |= letters
+        sounds = "".join("ca"[unicodedata.normalize("NFD", letter)[0] in "aeiouyæøœı"] for letter in word.lower())
+        clusters += len(re.findall("(?=ccc|aaa|^c+$)", sounds))
+    return nonsense / len(words), not any(map(used.issubset, _LANGUAGES.split())), clusters
 
 
 def unusual_cells(file: IO[bytes]) -> list[bytes]:

@@ -14,7 +14,7 @@ import pandas as pd
 from workbench.data.reading.aligned import RULE, aligned_rows
 from workbench.data.reading.cells import Block, Column, Distinct
 from workbench.data.reading.numbers import is_missing, is_number
-from workbench.data.reading.options import require_size
+from workbench.data.reading.options import Area, require_size
 from workbench.data.reading.separators import find_separator
 from workbench.errors import InputError
 from workbench.notes import Note
@@ -28,6 +28,7 @@ _END_OF_FILE = "\x1a"
 _LONGEST_LINE = 2**24
 _ROWS_AT_A_TIME = 20_000
 _ROUNDS_CORRECTLY = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+_AS_WRITTEN = {"header": None, "keep_default_na": False, "skip_blank_lines": False, "low_memory": False}
 _ROUNDING = {} if _ROUNDS_CORRECTLY else {"float_precision": "round_trip"}
 
 
@@ -46,8 +47,8 @@ class Shortcuts:
 class Text:
     """Gives its first rows one by one, and then the rest in blocks."""
 
-    def __init__(self, file: IO[str], separator: str | None) -> None:
-        self._file = file
+    def __init__(self, file: IO[str], separator: str | None, area: Area | None = None) -> None:
+        self._file, self._area = file, area
         self._waiting: list[str] = []
         self._lines_read = self._rows_read = 0
         sample: list[str] = []
@@ -76,44 +77,65 @@ class Text:
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each with its number. Stopping early loses none."""
+        return self._area.cut(self._whole_rows()) if self._area else self._whole_rows()
+
+    def _whole_rows(self) -> Iterator[tuple[int, list[str]]]:
+        blank = 0
         for row in self._aligned or self._records():
             self._rows_read += 1
             yield self._rows_read, row
+            blank = 0 if any(row) else blank + 1
+            if blank >= _SAMPLE_LINES and not self._aligned:  # a spreadsheet may save a million of them
+                piece = self._piece(2**20)
+                skipped = piece.rfind("\n", 0, len(piece) - len(piece.lstrip(f'\n "{self.separator}'))) + 1
+                self._wait(piece[skipped:])
+                self._count(piece.count("\n", 0, skipped))
+                blank = 0
 
-    def blocks(self, width: int, shortcuts: Shortcuts, first_characters: int, characters: int) -> Iterator[Block]:
-        if self._aligned:
+    def _wait(self, piece: str) -> None:
+        self._waiting = io.StringIO(piece, newline="\n").readlines()[::-1]
+
+    def _count(self, lines: int) -> None:
+        self._rows_read, self._lines_read = self._rows_read + lines, self._lines_read + lines
+
+    def blocks(self, width: int, first_characters: int, characters: int, shortcuts: Shortcuts) -> Iterator[Block]:
+        if self._aligned or self._area:
             while numbered := list(islice(self.rows(), _ROWS_AT_A_TIME)):
                 yield Block.of([row for _, row in numbered], [number for number, _ in numbered], width)
             return
         size = first_characters
         while piece := self._piece(size):
             size = characters
-            body = piece.rstrip("\n")
-            columns = _regular(body, self.separator, width, shortcuts) if body else None
-            if columns is None:
+            blank, body = f"\n {self.separator}", piece
+            if not piece[piece.rfind("\n", 0, -1) + 1 :].strip(blank):  # a piece is too long to copy without need
+                body = piece[: piece.find("\n", filled) + 1] if (filled := len(piece.rstrip(blank))) else ""
+            if not body:
+                self._count(piece.count("\n"))
+                continue
+            if (columns := _regular(body, self.separator, width, shortcuts)) is None:
                 yield from self._irregular(piece, width)
                 continue
             count = len(columns[0].codes if isinstance(columns[0], Distinct) else columns[0])
-            lines = count - 1 + len(piece) - len(body)
             yield Block(np.arange(count) + self._rows_read + 1, columns)
-            self._rows_read, self._lines_read = self._rows_read + lines, self._lines_read + lines
+            self._count(count + piece.count("\n", len(body)))
 
     def _piece(self, size: int) -> str:
         waiting, self._waiting = "".join(reversed(self._waiting)), []
-        piece = "".join([waiting, self._file.read(size), self._line()])
+        piece = waiting + self._file.read(size) if waiting else self._file.read(size)
+        piece += self._line()  # in place, unlike a join
         if "\0" in piece:  # far quicker to rule out than to replace
             piece = piece.replace("\0", "")
         return piece if piece.endswith("\n") else piece.rstrip(_END_OF_FILE)
 
     def _irregular(self, piece: str, width: int) -> Iterator[Block]:
-        self._waiting = io.StringIO(piece, newline="\n").readlines()[::-1]
+        self._wait(piece)
         while self._waiting:
-            rows, first = [], self._rows_read + 1
-            for _, row in self.rows():  # a quoted value may lead on into the file
-                rows.append(row)
+            rows = {}
+            for number, row in self.rows():  # a quoted value may lead on into the file
+                rows[number] = row
                 if not self._waiting or len(rows) == _ROWS_AT_A_TIME:
                     break
-            yield Block.of(rows, range(first, first + len(rows)), width)
+            yield Block.of(list(rows.values()), list(rows), width)
 
     def _line(self) -> str:
         if self._waiting:
@@ -130,6 +152,8 @@ class Text:
         while piece := self._piece(2**22):
             lines += piece.removesuffix("\n").split("\n")
             require_size(len(lines), width)
+        while lines and not lines[-1]:
+            lines.pop()
         return lines
 
     def _records(self) -> Iterator[list[str]]:
@@ -168,10 +192,8 @@ class Text:
             del taken[1:]
             return first
         if row is None or "".join(taken).count('"') % 2 or _swallows_rows(taken, self.separator):
-            raise InputError(
-                f"Line {self._lines_read + 1} opens a quotation mark that does not close, or is too long; "
-                "correct that line."
-            )
+            said = f"Line {self._lines_read + 1} opens a quotation mark that does not close, or is too long"
+            raise InputError(f"{said}; correct that line.")
         return row
 
 
@@ -193,7 +215,7 @@ def _regular(piece: str, separator: str, width: int, shortcuts: Shortcuts) -> li
     """The columns of a piece in which every line is one full row; else None."""
     content = piece.encode("utf-8", "replace")
     letters = np.frombuffer(content, np.uint8)
-    count = np.count_nonzero(letters == ord("\n")) + 1
+    count = np.count_nonzero(letters == ord("\n")) + (not piece.endswith("\n"))
     if not separator.isascii() or piece.startswith("\ufeff"):
         return None
     if (quoted_separators := int(np.count_nonzero(letters == ord(separator)) - count * (width - 1))) < 0:
@@ -204,16 +226,8 @@ def _regular(piece: str, separator: str, width: int, shortcuts: Shortcuts) -> li
         plain, mark = {}, "."
 
     def split(**arguments: object) -> pd.DataFrame:
-        return pd.read_csv(
-            io.BytesIO(content),
-            sep=separator,
-            header=None,
-            keep_default_na=False,
-            skip_blank_lines=False,
-            skipinitialspace=separator != "\t",
-            low_memory=False,
-            **arguments,
-        )
+        has_spaces = separator != "\t" and " " in piece  # which it is slow to look for
+        return pd.read_csv(io.BytesIO(content), sep=separator, skipinitialspace=has_spaces, **_AS_WRITTEN, **arguments)
 
     kinds = {j: _NARROW if j in shortcuts.narrow else np.dtype(object) for j in range(width) if j not in plain}
     try:
@@ -249,8 +263,8 @@ def _as_expected(cells: np.ndarray, mark: str | None, is_narrow: bool) -> Column
         return cells if is_exact or (mark and cells.dtype.kind == "f") else None
     if not is_narrow:
         return Distinct.of(cells)
-    codes, packed = pd.factorize(np.ascontiguousarray(cells, _NARROW).view(np.int64))
+    codes, packed = pd.factorize(np.ascontiguousarray(cells, _NARROW).view(np.int64), size_hint=_SAMPLE_LINES)
     texts = packed.view(_NARROW).tolist()
     if max(map(len, texts)) == NARROW_BYTES:  # perhaps cut short
         return None
-    return Distinct(codes.astype(np.int32), [text.decode() for text in texts])
+    return Distinct(codes, [text.decode() for text in texts])

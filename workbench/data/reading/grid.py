@@ -53,22 +53,17 @@ class Grid:
 
     def require_even_rows(self, end: float) -> None:
         if self._long and self._long[0] < end:
-            raise InputError(
-                f"Row {self._long[0]:,} has {self._long[1]} cells but the header has {self.width}.", _RAGGED
-            )
+            number, width = self._long
+            raise InputError(f"Row {number:,} has {width} cells but the header has {self.width}.", _RAGGED)
 
     def notes(self, last_row: int, skipped: frozenset[int]) -> list[Note]:
         """On the rows as far as the last of the data."""
         notes = []
         blank = np.concatenate([np.zeros(0, dtype=int), *self._blank])
         short = [number for number in self._short if number not in skipped]
-        kinds: dict[str, Iterable[int]] = {
-            "blank": blank,
-            "comment": self._comments,
-            "repeated header": self.repeated_headers,
-        }
+        kinds = {"blank": blank.tolist(), "comment": self._comments, "repeated header": self.repeated_headers}
         for kind, numbers in kinds.items():
-            found = [int(number) for number in numbers if number < last_row or kind == "comment"]
+            found = [number for number in numbers if number < last_row or kind == "comment"]
             if found:
                 where = listing(map(str, found), most=_ROWS_NAMED)
                 notes.append(table_note(f"{counted(len(found), f'{kind} row')} skipped: {where}."))

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from workbench.data.origin import table_note
 from workbench.data.reading.cells import Row, texts
-from workbench.data.reading.header_rows import describes, joined, spans_from_above, subdivides
+from workbench.data.reading.header_rows import describes, joined, over_replicates, spans_from_above, subdivides
 from workbench.data.reading.numbers import is_missing, is_number
-from workbench.data.reading.options import ReadOptions
-from workbench.data.reading.profile import UNIT, Profile, count_filled
+from workbench.data.reading.options import MARK_THE_TABLE, ReadOptions
+from workbench.data.reading.profile import UNIT, Profile, count_filled, first_filled
 from workbench.errors import InputError
 from workbench.notes import Note, Remedy, warning
 from workbench.prose import agree, counted, listing, quoted
@@ -18,6 +18,8 @@ from workbench.prose import agree, counted, listing, quoted
 _CELLS_PROFILED = 600
 _FEWEST_ROWS_PROFILED = 24
 _MOST_HEADER_ROWS = 4
+_CHOOSE = Remedy.of("header", None, "Choose the header row", "set ", " to choose another row of column names")
+_READ_AS_DATA = Remedy.of("header", 0, "Read it as data", after=" reads it as data")
 _NAMES_AN_ID = re.compile(r"(.*[ _.])?(id|no|nr|number)\.?|row|obs|index|subject|case|plot|sample|name", re.IGNORECASE)
 
 
@@ -29,6 +31,8 @@ class Header:
     """Its position among the rows that were given."""
     rows: list[list[str]]
     """As they are written, to be known when they come again."""
+    numbers: list[int]
+    """Those of the rows in the file."""
     titles: list[str]
     profile: Profile
     notes: list[Note]
@@ -41,48 +45,81 @@ def find_header(head: Sequence[tuple[int, Row]], options: ReadOptions, separator
     numbers, rows = [number for number, _ in head], _enough(head, options.header or 0)
     if options.header and options.header not in numbers:
         raise InputError(f"Row {options.header} is empty or beyond the end; give the row of column names.")
+    if not rows and options.cells:
+        raise InputError(f"The cells {options.cells} are empty.", MARK_THE_TABLE)
     if not rows:
         raise InputError("The file is empty; give a table with a row of column names and then the data.")
     stated = numbers.index(options.header) if options.header else None
     table = _first_table(rows, numbers, stated)
     profile = Profile(rows[table.start : table.stop])
     at = _guess_header(rows, numbers, table, profile) if options.header is None else stated
-    notes = []
-    if at is None:
-        start = 0 if options.header == 0 else next((i for i in table if profile.is_data(rows[i])), table.start)
-        remedy = Remedy.of("header", None, "Choose the header row", "set ", " if there is one")
-        notes.append(table_note("There is no row of column names, so the columns are numbered.", remedy))
-    else:
+    if options.cells and options.header is None:  # the user has said where the table starts
+        is_named = at is not None or not profile.is_data(rows[0]) or _may_be_names(rows[0], profile)
+        at = 0 if is_named else None
+    if at is not None:
         start = at
         while stated is None and start and numbers[start - 1] == numbers[start] - 1:
             if not spans_from_above(rows[start - 1], rows[start], profile):
                 break
             start -= 1
-    if titles := [next(filter(None, row)) for row in rows[:start]]:
-        remedy = Remedy.of("header", None, "Choose the header row", "set ", " to choose another row of column names")
-        skipped = f"{counted(len(titles), 'row')} above the table {agree(len(titles), 'is', 'are')} skipped"
-        notes.append(table_note(f"{skipped}, starting with {quoted(titles[0])}.", remedy))
+    elif options.header == 0 or options.cells:
+        start = 0
+    else:
+        start = next((i for i in table if profile.is_data(rows[i])), table.start)
+    titles = [first_filled(row) for row in rows[:start]]
+    notes = _notes_on_start(rows, numbers, start, at is not None, profile, options)
     if at is None:
-        return Header([f"column {i + 1}" for i in range(profile.width)], start, [], titles, profile, notes)
-    if stated is None and profile.has_number(rows[at]) and at == start:
-        remedy = Remedy.of("header", 0, "Read it as data", after=" reads it as data")
-        notes.append(table_note(f"Row {numbers[at]} has numbers, but is taken for the column names.", remedy))
+        return Header([f"column {i + 1}" for i in range(profile.width)], start, [], [], titles, profile, notes)
 
     end = at + 1
     while options.units_row is None and end < min(start + _MOST_HEADER_ROWS, len(rows) - 1):
         if not subdivides(rows[start:end], rows[end], profile):
             break
         end += 1
-    names = joined(rows[start:end])
+    names = joined(rows[start:end]) if end > start + 1 else over_replicates(rows[start], profile)
     if end > start + 1:
         example = quoted(max(names, key=len))
         said = f"Rows {numbers[start]} to {numbers[end - 1]} are joined into the column names, such as {example}."
-        notes.append(table_note(said, Remedy.of("header", None, "Choose the header row", "set ", " to change that")))
+        notes.append(table_note(said, _CHOOSE))
     skipped_notes, units = _rows_about_columns(names, rows[end:], numbers[end:], profile, options.units_row)
     end += len(skipped_notes)
     names, widened = _with_unnamed_column(names, rows[end : table.stop], separator, has_quotes)
     units = units if len(units) == len(names) or not widened else []  # they would be a column out
-    return Header(names, end, rows[start:end], titles, profile, notes + skipped_notes + widened, units)
+    notes += skipped_notes + widened
+    return Header(names, end, rows[start:end], numbers[start : end - len(skipped_notes)], titles, profile, notes, units)
+
+
+def _notes_on_start(
+    rows: list[list[str]], numbers: list[int], start: int, is_named: bool, profile: Profile, options: ReadOptions
+) -> list[Note]:
+    """Rows that are skipped though they may be names or data, and a first row that may be either, get a warning."""
+    notes, first, is_guess = [], rows[start], options.header is None
+    if not is_named and is_guess and _may_be_names(first, profile):
+        cells = listing((quoted(cell) for cell in first if cell), most=4)
+        said = f"Row {numbers[start]} is read as data, though it may hold the column names ({cells})."
+        notes.append(warning("table", said, MARK_THE_TABLE))
+    elif not is_named:
+        notes.append(table_note("There is no row of column names, so the columns are numbered.", _CHOOSE))
+    elif is_guess and profile.has_number(first):
+        is_plain = options.cells or profile.words(first) or profile.are_in_order(first)
+        said = f"Row {numbers[start]} has numbers, but is taken for the column names."
+        notes.append(Note("table", said, _READ_AS_DATA, "remark" if is_plain else "warning"))
+    if not start:
+        return notes
+    said = f"{counted(start, 'row')} above the table {agree(start, 'is', 'are')} skipped"
+    said += f", starting with {quoted(first_filled(rows[0]))}"
+    just_above = rows[start - 1] if numbers[start - 1] == numbers[start] - 1 else []
+    has_names = len(profile.words(just_above)) > 1 or count_filled(just_above) >= max(2, count_filled(first))
+    has_data = any(profile.has_number(row) and count_filled(row) >= max(3, profile.filled) for row in rows[:start])
+    if is_guess and (not is_named or has_names or has_data):
+        return [*notes, warning("table", f"{said}, though names or data may stand there.", MARK_THE_TABLE)]
+    return [*notes, table_note(f"{said}.", _CHOOSE)]
+
+
+def _may_be_names(row: list[str], profile: Profile) -> bool:
+    """Whether a first row with no level or ID has numbers in order, or several that are unlike those under them."""
+    is_ordered = profile.are_in_order(row) and (len(profile.numeric) > 2 or not profile.labels)
+    return not profile.is_ordinary(row) and (is_ordered or sum(profile.unlike(row)) > 1)
 
 
 def name_columns(names: Sequence[str], used: Sequence[int]) -> tuple[list[str], list[Note]]:
@@ -95,12 +132,8 @@ def name_columns(names: Sequence[str], used: Sequence[int]) -> tuple[list[str], 
             copy += 1
             new = f"{name or f'column {j + 1}'} ({copy})"
         if new != name:
-            notes.append(
-                table_note(
-                    f"Column {j + 1} {f'repeats the name {quoted(name)}' if name else 'has no name'}, "
-                    f"so it is called {quoted(new)}."
-                )
-            )
+            fault = f"repeats the name {quoted(name)}" if name else "has no name"
+            notes.append(table_note(f"Column {j + 1} {fault}, so it is called {quoted(new)}."))
         result.append(new)
     return result, notes[:10]
 
@@ -157,14 +190,16 @@ def _guess_header(rows: list[list[str]], numbers: list[int], table: range, profi
                 continue
             earlier = rows[first_data:i]
             has_names = first_data > table.start and count_filled(rows[first_data - 1]) >= count_filled(row)
-            is_data = any(any(profile.recurs(row)) or all(map(is_number, filter(None, row))) for row in earlier)
+            is_data = any(profile.is_ordinary(row) or all(map(is_number, filter(None, row))) for row in earlier)
             if not is_data and not (has_names and all(count_filled(each) >= count_filled(row) for each in earlier)):
                 first_data = next((k for k in table if k > i and profile.is_data(rows[k])), first_data)
             break
-    above = [i for i in range(first_data) if count_filled(rows[i]) > profile.filled / 2 and i >= table.start]
-    above = [i for i in above if not profile.is_comment(rows[i])] or [
-        i for i in above if count_filled(rows[i]) >= profile.filled
-    ]
+    filled = {i: count_filled(over_replicates(rows[i], profile)) for i in range(table.start, first_data)}
+    above = [i for i in filled if filled[i] > profile.filled / 2 or profile.heads_numbers(rows[i])]
+    if (worded := [i for i in above if not profile.has_number(rows[i])]) or _differs(rows[first_data], profile):
+        above = worded  # so a line of settings is not taken for the names
+    complete = [i for i in above if count_filled(rows[i]) >= profile.filled]
+    above = [i for i in above if not profile.is_comment(rows[i])] or complete
     if not above:
         just_above = first_data > table.start and numbers[first_data - 1] == numbers[first_data] - 1
         if just_above and subdivides([rows[first_data - 1]], rows[first_data], profile):
@@ -183,34 +218,31 @@ def _differs(row: list[str], profile: Profile) -> bool:
     """Whether a first row that has numbers in it is the header all the same, as in "soil, 2023, 2024"."""
     if profile.words(row) and not profile.has_number(row):
         return True  # even "treatment" above the levels control and treatment
-    if any(profile.recurs(row)):
+    if profile.is_ordinary(row):  # P1 above P2
         return False
     if profile.words(row):
         return True
-    unlike = [profile.is_unlike(j, row[j]) for j in profile.numeric if j < len(row) and is_number(row[j])]
+    unlike = profile.unlike(row)
     labels = [(j, row[j]) for j in profile.labels if j < len(row) and any(profile.columns[j])]
-    if not labels:
-        return len(unlike) > 1 and all(unlike) and profile.count_up(row)
-    if any(_shape(label) == _shape(profile.columns[j][0]) != "a" for j, label in labels):  # P1 above P2
-        return False
     is_new = all(not label or profile.has_levels(j) or _NAMES_AN_ID.fullmatch(label) for j, label in labels)
-    if profile.count_up(row):
-        return sum(unlike) > len(unlike) / 2 or (is_new and (len(unlike) > 2 or any(unlike)))
-    return all(unlike) and (is_new or len(unlike) > 1)
-
-
-def _shape(label: str) -> str:
-    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+(?: [^\W\d]+)*", "a", label))
+    if profile.are_in_order(row):
+        return sum(unlike) > len(unlike) / 2 or bool(labels and is_new and (len(unlike) > 2 or any(unlike)))
+    return bool(labels) and all(unlike) and (is_new or len(unlike) > 1)
 
 
 def _is_title(upper: list[str], lower: list[str], profile: Profile) -> bool:
     """Of two rows with no number in them, the upper is the header, unless it is the emptier or reads as a phrase."""
     if count_filled(upper) != count_filled(lower):
         return count_filled(upper) < count_filled(lower)
-    words = [lower[j] for j in profile.numeric if j < len(lower)]
+    words = [lower[j] for j in profile.numeric if j < len(lower) and (lower[j] or upper[j : j + 1] != [""])]
     if any(is_missing(word) or UNIT.fullmatch(word) for word in words):
         return False
-    return bool(re.search(r" \d|:$| \S+ ", next(filter(None, upper)))) or any(map(is_number, upper))
+    # Codes that a program gives its columns, such as C1 and C2, say less than short names under them.
+    codes = [re.sub(r"\D", "", cell) for cell in upper if cell]
+    are_codes = codes == [str(j + 1) for j in range(len(codes))] and len(set(words)) == len(words)
+    if are_codes and profile.is_about_columns(lower) and not any(cell.count(" ") > 1 or "?" in cell for cell in lower):
+        return True
+    return bool(re.search(r" \d|:$| \S+ ", first_filled(upper))) or any(map(is_number, upper))
 
 
 def _rows_about_columns(
@@ -227,7 +259,9 @@ def _rows_about_columns(
             units = units or row
         elif describes(names, row, profile):
             example = quoted((profile.words(row) or row)[0])
-            notes.append(table_note(f"Row {number} describes the columns, as in {example}, and is skipped.", remedy))
+            is_sure = describes(names, row, profile, surely=True) or profile.heads_numbers(row) or "?" in "".join(row)
+            said = f"Row {number} describes the columns, as in {example}, and is skipped."
+            notes.append(Note("table", said, remedy, "remark" if is_sure else "warning"))
         else:
             break
     return notes, units

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import zip_longest
+from itertools import dropwhile, pairwise, zip_longest
 
 from workbench.data.reading.numbers import is_number
 from workbench.data.reading.profile import Profile, count_filled
@@ -20,6 +20,16 @@ def joined(rows: list[list[str]]) -> list[str]:
             if not own[depth] and any(own[depth + 1 :]) and is_divided and left[:depth] == own[:depth]:
                 own[depth] = left[depth]
     return [" ".join(dict.fromkeys(filter(None, column))) for column in columns]
+
+
+def over_replicates(names: list[str], profile: Profile) -> list[str]:
+    """A name that is followed by as many unnamed columns of numbers as every other name is, heads those too."""
+    starts = [j for j, name in enumerate(names) if name]
+    spans = [range(a, b) for a, b in pairwise([*starts, min(len(names), max(profile.numeric, default=0) + 1)])]
+    groups = list(dropwhile(lambda span: len(span) == 1, spans))  # after the labels, doses or times
+    if len(groups) < 2 or len(set(map(len, groups))) > 1 or not all(map(profile.numeric.issuperset, groups)):
+        return names
+    return [*names[: groups[0].start], *(names[span.start] for span in groups for _ in span), *names[groups[-1].stop :]]
 
 
 def subdivides(upper: list[list[str]], row: list[str], profile: Profile) -> bool:
@@ -70,7 +80,11 @@ def describes(names: list[str], row: list[str], profile: Profile, surely: bool =
     if not profile.numeric:
         return not surely and any(cell.endswith("?") for cell in row) and any(map(profile.has_levels, profile.labels))
     words = profile.words(row)
-    if surely or not words or len(set(words)) < len(words) or not all(re.search(r"[^\W\d]{2}", word) for word in words):
+    if surely or not profile.is_about_columns(row):
+        return False
+    if profile.heads_numbers(row) and profile.is_always_labelled:
+        return True
+    if not words or len(set(words)) < len(words) or not all(re.search(r"[^\W\d]{2}", word) for word in words):
         return False
     is_phrase = any(word.count(" ") > 1 or word.endswith("?") for word in words)
     has_new_level = any(j < len(row) and row[j] and profile.has_levels(j) for j in profile.labels)

@@ -100,25 +100,17 @@ class Extremes:
 def notes_on_codes(extremes: Mapping[str, Extremes], blanked: Mapping[str, int], missing: str | None) -> list[Note]:
     notes = []
     if found := [f"{count:,} in {name}" for name, count in blanked.items() if count]:
-        notes.append(
-            table_note(f"Cells with {listing(map(quoted, _split(missing)), 'or')} count as missing: {listing(found)}.")
-        )
+        named = listing(map(quoted, _split(missing)), "or")
+        notes.append(table_note(f"Cells with {named} count as missing: {listing(found)}."))
     suspects = {name: codes for name, column in extremes.items() if (codes := column.suspects())}
     if not suspects:
         return notes
     # A code that is an ordinary value elsewhere, as 99 is for an ID, is named for its own column only.
-    wanted = [
-        f"{name}={level_label(code)}"
-        if any(other.low <= code <= other.high for other in extremes.values())
-        else level_label(code)
-        for name, codes in suspects.items()
-        for code in codes
-    ]
-    value = with_codes(missing, wanted)
-    where = listing(
-        f"{level_label(code)} in {name} ({counted(count, 'row')})"
-        for name, codes in suspects.items()
-        for code, count in codes.items()
-    )
+    wanted, places = [], []
+    for name, code, count in ((name, *item) for name, codes in suspects.items() for item in codes.items()):
+        is_a_value = any(other.low <= code <= other.high for other in extremes.values())
+        wanted.append(f"{name}={level_label(code)}" if is_a_value else level_label(code))
+        places.append(f"{level_label(code)} in {name} ({counted(count, 'row')})")
+    value, where = with_codes(missing, wanted), listing(places)
     said = f"What looks like a code for a missing value is read as a number: {where}."
     return [*notes, warning("table", said, Remedy.of("missing", value, "Treat as missing", after=" leaves it out"))]

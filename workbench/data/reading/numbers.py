@@ -8,7 +8,13 @@ import numpy as np
 from workbench.data.conversion import MISSING_MARKERS
 from workbench.data.levels import FULL_WIDTH
 
-SIGNS = "%$€£¥₹"
+CURRENCIES = "$€£¥₹"
+SIGNS = "%" + CURRENCIES
+BRACKETED = re.compile(r"\(-?\d*[.,][\d.,]+ ?%?\)")
+"""An estimated value in one trade, and a negative one in another. Without a decimal mark it is a label: (1)."""
+BEYOND_A_LIMIT = re.compile(r"[<>≤≥].*|n[./]?[dq]\.?|b?(?:lod|loq|dl|lq)|undetermined|not detected", re.IGNORECASE)
+_AMOUNT = rf"[{SIGNS} ]*[\d.,][\d.,' ]*[{SIGNS} ]*"
+_NEGATIVE_IN_ACCOUNTS = re.compile(rf"[{SIGNS} ]*\(({_AMOUNT})\)|({_AMOUNT})[-−]")
 _SPACES = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'’](?=\d{3}(?!\d))")
 PLAIN = {mark: re.compile(rf"-?\d+(?:[{mark}]\d+)?(?:e[+-]\d+)?", re.ASCII) for mark in ".,"}
 """Numbers as programs write them, which need none of the slow tidying."""
@@ -22,13 +28,22 @@ OTHER_MARK = {".": ",", ",": "."}
 
 
 def bare(text: str) -> str:
-    """Without spaces, signs of unit, or unusual ways to write a minus."""
+    """Without spaces, brackets, signs of unit, or unusual ways to write a minus."""
     text = _SPACES.sub("", text.translate(FULL_WIDTH).strip().removeprefix("'")).replace("−", "-").replace("–", "-")
-    if text.startswith("(") and text.endswith(")") and re.search(r"[.,$€£]", text):
-        text = "-" + text[1:-1]
-    sign = "-" if text.startswith("-") or (text.endswith("-") and len(text) > 1) else ""
-    inner = (text[1:] if text.startswith("-") else text.removesuffix("-")).strip(SIGNS + " \xa0\u202f")
-    return sign + inner
+    if text.startswith("[") and text.endswith("]") and "," not in text:  # a list of one, as a program prints it
+        text = text[1:-1]
+    elif text.endswith((")", "-")) and any(sign in text for sign in CURRENCIES):
+        text = as_in_accounts(text)
+    elif BRACKETED.fullmatch(text):
+        text = text[1:-1]
+    sign = "-" if text.startswith("-") else ""
+    return sign + text.removeprefix("-").strip(SIGNS + " \xa0\u202f")
+
+
+def as_in_accounts(text: str) -> str:
+    """With a minus in front of a number that is in round brackets, or has its minus after it."""
+    found = _NEGATIVE_IN_ACCOUNTS.fullmatch(text.strip())
+    return f"-{found[1] or found[2]}" if found else text
 
 
 def is_missing(text: str) -> bool:
@@ -60,9 +75,8 @@ def to_number(text: str, decimal: str) -> float | None:
     if text[:1].isalpha() and not marks_of(text):
         return None
     text = bare(text)
-    return (
-        float(text.replace(OTHER_MARK[decimal], "").replace(",", ".")) if _PATTERNS[decimal].fullmatch(text) else None
-    )
+    plain = text.replace(OTHER_MARK[decimal], "").replace(",", ".")
+    return float(plain) if _PATTERNS[decimal].fullmatch(text) else None
 
 
 def plain_numbers(cells: Sequence[object], decimal: str) -> np.ndarray | None:

@@ -37,6 +37,7 @@ def read_table(
     merge_levels: bool | None = None,
     missing: Missing | None = None,
     fill_down: bool | None = None,
+    cells: str | None = None,
 ) -> pd.DataFrame:
     """Reads a table as people save it. What was guessed is in `attrs["notes"]`, and in the notes of any study of it.
 
@@ -53,10 +54,10 @@ def read_table(
         merge_levels: True merges all levels that differ only in case, spaces or Unicode form; False merges none.
         missing: a code for a missing value, such as -999, a list of them, or those of each column: {"age": 99}.
         fill_down: whether blanks under a label, and ditto marks, stand for the value above.
+        cells: the part of a sheet or text that holds the table, with its names: "B4:M11", or "B4:M" to the last row.
     """
-    options = ReadOptions(
-        sheet, encoding, separator, decimal, header, units_row, totals, merge_levels, as_text(missing), fill_down
-    )
+    layout = (sheet, encoding, separator, decimal, header, units_row, totals)
+    options = ReadOptions(*layout, merge_levels, as_text(missing), fill_down, cells)
     if isinstance(source, bytes):
         return read_bytes(source, "", options)
     if isinstance(source, str | os.PathLike):
@@ -65,11 +66,8 @@ def read_table(
     if not hasattr(source, "read"):
         raise InputError(f"A table cannot be read from a {type(source).__name__}; give a path or an open file.")
     content = source.read(MOST_BYTES + 1)
-    return (
-        read_text(content, options)
-        if isinstance(content, str)
-        else read_bytes(content, str(getattr(source, "name", "")), options)
-    )
+    name = str(getattr(source, "name", ""))
+    return read_text(content, options) if isinstance(content, str) else read_bytes(content, name, options)
 
 
 @contextmanager
@@ -77,10 +75,8 @@ def opened(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     try:
         file = Path(path).expanduser().open("rb")
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(
-            f"The file {quoted(os.fspath(path))} cannot be opened ({reason}); check its name and folder."
-        ) from None
+        said = f"The file {quoted(os.fspath(path))} cannot be opened ({getattr(error, 'strerror', None) or error})"
+        raise InputError(f"{said}; check its name and folder.") from None
     with file:
         yield file
 

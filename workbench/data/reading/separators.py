@@ -33,12 +33,10 @@ def _guess_separator(sample: list[str]) -> str:
         except csv.Error:
             continue
         if split := [count for count in counts if count > 1]:
-            agreeing = max(Counter(split).values())
-            scores[separator] = (
-                (agreeing + len(split)) / 2 / len(counts) if separator == "," else len(split) / len(counts)
-            )
-            if separator == "," and _commas_are_decimal(lines):
-                del scores[separator]
+            if separator != ",":
+                scores[separator] = len(split) / len(counts)
+            elif not _commas_are_decimal(lines):
+                scores[separator] = (max(Counter(split).values()) + len(split)) / 2 / len(counts)
     # Commas also occur in numbers and names, so any other character that does about as well wins.
     best = max(scores, key=lambda separator: scores[separator] - (0.15 if separator == "," else 0), default=",")
     spaced = [len(line.split()) > 1 for line in lines]

@@ -38,19 +38,12 @@ def merge_spellings(name: str, counts: Mapping[str, float], merge: bool | None) 
     levels = {text: text if merge is False and text.strip() else tidy(text) for text in counts}
     if merge is not False and not "".join(counts).isascii():
         written = set(levels.values())
-        levels = {
-            text: narrow if (narrow := level.translate(FULL_WIDTH)) in written else level
-            for text, level in levels.items()
-        }
+        narrow = {text: level.translate(FULL_WIDTH) for text, level in levels.items()}
+        levels |= {text: level for text, level in narrow.items() if level in written}
     notes = []
     if changed := [text for text, level in levels.items() if level and level != text and "\n" not in text.strip()]:
-        notes.append(
-            table_note(
-                f"In {name}, levels that differ only by spaces or Unicode form are merged, "
-                f"such as {changed[0]!r} with {quoted(levels[changed[0]])}.",
-                _KEEP_APART,
-            )
-        )
+        said = f"In {name}, levels that differ only by spaces or Unicode form are merged"
+        notes.append(table_note(f"{said}, such as {changed[0]!r} with {quoted(levels[changed[0]])}.", _KEEP_APART))
     by_fold: dict[str, dict[str, float]] = {}
     for text, level in levels.items():
         if level:
@@ -70,32 +63,17 @@ def merge_spellings(name: str, counts: Mapping[str, float], merge: bool | None) 
         pairs = listing(f"{quoted(stray)} as {quoted(usual)}" for stray, usual in sorted(strays.items()))
         notes.append(table_note(f"In {name}, letter case is merged, reading {pairs}.", _KEEP_APART))
     if distinct:
-        notes.append(
-            table_note(
-                f"In {name}, {listing(map(quoted, sorted(set(distinct))))} differ only "
-                "in letter case and stay separate levels.",
-                _MERGE,
-            )
-        )
+        said = f"In {name}, {listing(map(quoted, sorted(set(distinct))))} differ only in letter case"
+        notes.append(table_note(f"{said} and stay separate levels.", _MERGE))
     levels = {text: strays.get(level, level) for text, level in levels.items()}
-    if markers := sorted({level for level in levels.values() if level and level.casefold() in _LIKE_MISSING}):
-        notes.append(
-            table_note(
-                f"In {name}, {listing(map(quoted, markers))} {agree(len(markers), 'is a level', 'are levels')}: "
-                "in a text column only blanks are missing."
-            )
-        )
-    found = set(levels.values())
-    if slips := sorted(
-        level for level in found if level[-1:] in (".", ",", ";") and level[:-1] and level[:-1] in found
-    ):
-        notes.append(
-            table_note(
-                f"In {name}, {quoted(slips[0])} and {quoted(slips[0][:-1])} are separate levels; "
-                "correct the file if they are one."
-            )
-        )
-    dates, date_notes = _as_dates(name, {level for level in levels.values() if level})
+    found = set(levels.values()) - {""}
+    if markers := sorted(level for level in found if level.casefold() in _LIKE_MISSING):
+        said = f"In {name}, {listing(map(quoted, markers))} {agree(len(markers), 'is a level', 'are levels')}"
+        notes.append(table_note(f"{said}: in a text column only blanks are missing."))
+    if slips := sorted(level for level in found if level[-1] in ".,;" and level[:-1] in found):
+        said = f"In {name}, {quoted(slips[0])} and {quoted(slips[0][:-1])} are separate levels"
+        notes.append(table_note(f"{said}; correct the file if they are one."))
+    dates, date_notes = _as_dates(name, found)
     return {text: dates.get(level, level) for text, level in levels.items()}, notes + date_notes
 
 
@@ -120,12 +98,7 @@ def _as_dates(name: str, levels: set[str]) -> tuple[dict[str, str], list[Note]]:
     if len(readings) == 1:
         ((order, dates),) = readings.items()
         return dates, [table_note(f"{name} holds dates, read {order} and written as year-month-day.")]
-    remedy = Remedy(
-        "levels",
-        None,
-        "Order the levels",
-        "set their order with `levels`",
-        "write them as year-month-day to order them",
-    )
+    advice = "set their order with `levels`", "write them as year-month-day to order them"
+    remedy = Remedy("levels", None, "Order the levels", *advice)
     unclear = table_note(f"The dates in {name} could be day first or month first, so they stay text.", remedy)
     return {}, [unclear] if readings else []

@@ -74,11 +74,7 @@ class TableStream:
             return False
         readings, on_values = table.readings()
         mistaken = table.mistaken(readings)
-        slips = {
-            name: max(survey.against.values())
-            for name, survey in table.surveys.items()
-            if name in readings and not survey.marks
-        }
+        slips = {name: max(table.surveys[name].against.values()) for name in readings if not table.surveys[name].marks}
         late = {name: slip for name, slip in slips.items() if slip[0] > self._last_sampled}
         if mistaken or readings != self._readings or late != self._slips:
             self._as_text, self._readings, self._slips = self._as_text | mistaken, readings, late
@@ -92,7 +88,7 @@ class TableStream:
 
     def _surveyed(self) -> Iterator[Block]:
         try:
-            for block in map(self._verdict.apply, self._table.blocks()):
+            for block in map(self._verdict.apply, self._table.blocks(are_kept=False)):
                 checkpoint("Reading the rows", self._text.progress)
                 self._table.survey(block)
                 if len(block.rows):

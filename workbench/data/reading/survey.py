@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import filterfalse
+from itertools import filterfalse, islice
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,8 @@ class Survey:
         self.written: set[str] = set()
         self.markers: set[str] = set()
         self.signs: set[str] = set()
+        self.bracketed: set[str] = set()
+        """A few of the numbers that are in brackets, or have their minus after them."""
         self.grouped: dict[str, str] = {}
         self.doubtful = ""
         """An example that is a different number under each mark."""
@@ -53,8 +55,11 @@ class Survey:
 
     @property
     def starts_with_numbers(self) -> bool:
-        kinds = Counter(is_number(str(cell)) for cell in self._first_cells if not self.is_absent(cell))
+        kinds = Counter(self.is_number(cell) for cell in self._first_cells if not self.is_absent(cell))
         return kinds[True] > max(3, 3 * kinds[False])
+
+    def is_number(self, cell: Any) -> bool:
+        return is_number(str(cell).strip().removesuffix(self.unit))
 
     def is_absent(self, cell: Any) -> bool:
         return isinstance(cell, str) and (is_missing(cell) or is_ditto(cell) or cell.strip() in self.missing.texts)
@@ -132,6 +137,8 @@ class Survey:
         number = bare(written)
         self.has_numbers = True
         self.signs.update(sign for sign in SIGNS if sign in text)
+        if written.endswith((")", "]", "-")):
+            self.bracketed = set(sorted({*self.bracketed, written})[:3])
         self.written.update(mark for mark in ".," if mark in number)
         for mark in marks:
             if is_grouped(written, mark):
@@ -144,7 +151,9 @@ class Survey:
 
 def _unit(present: Iterator[Any]) -> str:
     """Many different numbers with one unit typed after each are measurements. A few, such as doses, are levels."""
-    if not (first := _WITH_UNIT.fullmatch(str(next(present, "")).strip())):
-        return ""
-    others = [str(cell).strip().removesuffix(first[1]) for cell in present]
-    return first[1] if len(others) + 1 >= _FEWEST_MEASUREMENTS and all(map(is_number, others)) else ""
+    cells = [_WITH_UNIT.fullmatch(str(cell).strip()) for cell in islice(present, 2)]
+    if any(cells):
+        cells += [_WITH_UNIT.fullmatch(str(cell).strip()) for cell in islice(present, 4 * _FEWEST_MEASUREMENTS)]
+    ((unit, count),) = Counter(found[1] if found else "" for found in cells or [None]).most_common(1)
+    is_mixed = count < len(cells) and all(cells)  # so the column stays text, and a note names the odd one
+    return unit if len(cells) >= _FEWEST_MEASUREMENTS / (1 + is_mixed) and count >= 0.6 * len(cells) else ""

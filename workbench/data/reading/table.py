@@ -1,6 +1,7 @@
 """One reading of a table from top to bottom. A table that is read whole and one that is read in blocks both use it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -16,13 +17,13 @@ from workbench.data.reading.header import name_columns
 from workbench.data.reading.missing_codes import Codes
 from workbench.data.reading.not_data import NotData, Verdict
 from workbench.data.reading.numbers import is_missing
-from workbench.data.reading.options import ReadOptions, require_size
+from workbench.data.reading.options import MARK_THE_TABLE, ReadOptions, require_size
 from workbench.data.reading.survey import Survey
 from workbench.data.reading.values import Values, as_floats
 from workbench.errors import InputError
 from workbench.notes import Note, warning
 from workbench.progress import checkpoint
-from workbench.prose import counted, listing, quoted
+from workbench.prose import agree, counted, listing, quoted
 
 _FEWEST_MEASURED = 40
 """So many different numbers among the first rows are no levels, and how each is spelled does not matter."""
@@ -56,13 +57,15 @@ class Table:
                 survey.take_as_plain(self._plain[j])
                 if not survey.missing.texts:
                     head.columns[j] = as_floats(column, marks[j])
-        self._not_data = NotData(grid, marks, options.totals)
+        self._not_data = NotData(grid, marks, options)
         self._gaps: dict[str, Gaps] = {}
         self._heights = np.zeros(grid.width, dtype=int)
         self._last_row = 0
+        self.rows_read = np.zeros(0, dtype=int)
+        """The numbers of the rows of data, once the table has been read whole."""
 
-    def blocks(self) -> Iterator[Block]:
-        """Every row under the header, whether or not it will prove to be data."""
+    def blocks(self, are_kept: bool = True) -> Iterator[Block]:
+        """Every row under the header, data or not. Unless the caller keeps them anyway, few are held."""
         head = self.grid.head
         texts = {j: column.texts for j, column in enumerate(head.columns) if isinstance(column, Distinct)}
         repeating = {j: cells for j, cells in texts.items() if len(cells) <= len(head.rows) / 2}
@@ -70,6 +73,8 @@ class Table:
         markers = {j: set(self.surveys[self.names[j]].markers) for j in self._plain}
         for block in self.grid.blocks(self._rest(Shortcuts(self._plain, narrow, markers))):
             self._not_data.add(block)
+            if not are_kept:
+                self._not_data.forget()
             yield block
 
     def verdict(self) -> Verdict:
@@ -86,7 +91,8 @@ class Table:
             if name not in self.surveys:
                 self.surveys[name] = Survey(column, self.codes[name])
                 if starts_with_gaps(column):
-                    self._gaps[name] = Gaps()
+                    later = zip(self.names[j + 1 : j + 6], block.columns[j + 1 :], strict=False)
+                    self._gaps[name] = Gaps(column, dict(later))
             self.surveys[name].add(column, block.rows)
             if name in self._gaps:
                 self._gaps[name].add(column)
@@ -111,7 +117,7 @@ class Table:
         kept = self._kept()
         on_columns = name_columns(self.grid.header.names, kept)[1]
         if empty := [self.names[j] for j in kept if not self.surveys[self.names[j]].has_cells]:
-            on_columns.append(table_note(f"{listing(empty)} has a name but no values."))
+            on_columns.append(table_note(f"{listing(empty)} {agree(len(empty), 'has', 'have')} a name but no values."))
         if blank := self.grid.width - len(kept):
             on_columns.append(table_note(f"{counted(blank, 'blank column')} skipped."))
         on_rows = self.grid.notes(self._last_row, verdict.skipped)
@@ -124,7 +130,8 @@ class Table:
         return {name: unit.strip("()[] ") for name, unit in written.items() if unit.strip("()[]-–— ")}
 
     def _kept(self) -> list[int]:
-        return [j for j, name in enumerate(self.names) if self.grid.header.names[j] or self.surveys[name].has_cells]
+        is_named = [bool(name and self.grid.header.rows) for name in self.grid.header.names]
+        return [j for j, name in enumerate(self.names) if is_named[j] or self.surveys[name].has_cells]
 
     def _beside(self, kept: list[int]) -> list[Note]:
         """Columns beyond a blank one are another table if they repeat its names, or end in another row."""
@@ -136,7 +143,7 @@ class Table:
             repeats = {written[j] for j in left} & {written[j] for j in right} - {""}
             if repeats or self._heights[left].max() != self._heights[right].max():
                 said = f"The columns from {quoted(self.names[right[0]])} on look like a second table beside the first"
-                return [warning("table", f"{said}; its rows are not added to the first's, so put them under it.")]
+                return [warning("table", f"{said}; its rows are not added to the first's.", MARK_THE_TABLE)]
         return []
 
 
@@ -187,8 +194,8 @@ def read_whole(begin: Callable[[frozenset[int]], Table]) -> pd.DataFrame:
         for block in blocks:  # so that the table is not held twice
             block.columns[j] = np.zeros(0)
     notes = [*table.notes(verdict), *on_values, *values.notes(table.options.missing)]
-    row_numbers = RowNumbers.of(np.concatenate([block.rows for block in blocks]))
-    data = with_notes(pd.DataFrame(columns, copy=False), notes, row_numbers)
+    table.rows_read = np.concatenate([block.rows for block in blocks])
+    data = with_notes(pd.DataFrame(columns, copy=False), notes, RowNumbers.of(table.rows_read))
     if units := table.units(readings):
         data.attrs["units"] = units
     return data
@@ -200,13 +207,8 @@ def joined(parts: Sequence[Column], may_be_whole: bool = False) -> pd.Series | n
     if levels:
         starts = np.cumsum([0, *(len(part.cells) for part in levels)])
         codes = np.concatenate([part.codes + start for part, start in zip(levels, starts, strict=False)])
-        distinct = pd.Series(np.concatenate([np.array(part.cells, dtype=object) for part in levels])).infer_objects()
+        distinct = pd.Series(np.fromiter(chain.from_iterable(part.cells for part in levels), object)).infer_objects()
         return pd.Series(distinct.array.take(codes), dtype=distinct.dtype, copy=False)
     numbers = np.concatenate([part for part in parts if isinstance(part, np.ndarray)])
-    if (
-        may_be_whole
-        and np.abs(numbers).max() < LARGEST_EXACT
-        and ((whole := numbers.astype(np.int64)) == numbers).all()
-    ):
-        return whole
-    return numbers
+    is_exact = may_be_whole and numbers.min() > -LARGEST_EXACT and numbers.max() < LARGEST_EXACT
+    return whole if is_exact and ((whole := numbers.astype(np.int64)) == numbers).all() else numbers

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import IO
 
 from workbench.data.reading.decoding import codec, find_encoding, undecodable
@@ -28,23 +29,20 @@ class TextFile:
     def progress(self) -> float:
         return self._file.tell() / max(self._size, 1)
 
-    def table(self, as_text: frozenset[int], characters: tuple[int, int] | None = None) -> Table:
-        """`characters` are how many to read for the first block, and for each later one."""
+    def text(self) -> Text:
         self._let_go()
         self._file.seek(0)
         self._decoded = io.TextIOWrapper(self._file, *codec(self._encoding))
-        text = Text(self._decoded, self._options.separator)
+        return Text(self._decoded, self._options.separator, self._options.area)
+
+    def table(self, as_text: frozenset[int], characters: tuple[int, int] | None = None) -> Table:
+        """`characters` are how many to read for the first block, and for each later one."""
+        text = self.text()
         grid = Grid(text.rows(), self._options, text.separator, text.quotes_first_cells)
         size = min(max(_FEWEST_CHARACTERS, grid.width * _CHARACTERS_A_COLUMN), _MOST_CHARACTERS)
         first, later = characters or (size, size)
-        return Table(
-            grid,
-            lambda shortcuts: text.blocks(grid.width, shortcuts, first, later),
-            self._options,
-            text.separator,
-            self._notes + text.notes,
-            as_text,
-        )
+        rest = partial(text.blocks, grid.width, first, later)
+        return Table(grid, rest, self._options, text.separator, self._notes + text.notes, as_text)
 
     @contextmanager
     def reading(self) -> Iterator["TextFile"]:

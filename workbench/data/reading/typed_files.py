@@ -5,6 +5,8 @@ import io
 import re
 import tempfile
 import warnings
+import zoneinfo
+from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -22,20 +24,20 @@ from workbench.errors import InputError
 from workbench.notes import Note, Remedy
 from workbench.prose import listing, quoted
 
-KINDS = {
-    "sav": "SPSS",
-    "zsav": "SPSS",
-    "por": "SPSS",
-    "dta": "Stata",
-    "sas7bdat": "SAS",
-    "xpt": "SAS",
-    "parquet": "Parquet",
-    "rds": "R",
-    "rdata": "R",
-    "rda": "R",
-}
+_SUFFIXES = {"SPSS": "sav zsav por", "Stata": "dta", "SAS": "sas7bdat xpt", "Parquet": "parquet", "R": "rds rdata rda"}
+KINDS = {suffix: kind for kind, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
 _LIBRARIES = {"Parquet": ("pyarrow.parquet", "parquet"), "R": ("rdata", "stats")}
 _READERS = {"zsav": "sav", "xpt": "xport"}
+_PERIODS = {
+    "%-?tm": (pd.Period("1960", "M"), "%Y-%m"),
+    "%-?tq": (pd.Period("1960", "Q"), "%Y-Q%q"),
+    "MONYY|YYMON|MMYY|YYMM(?!DD)": (pd.Period("1960", "D"), "%Y-%m"),
+    "YYQ": (pd.Period("1960", "D"), "%Y-Q%q"),
+    "%-?t?d|(YY)?WEEK|YEAR|WORDDAT|QTR|JULIAN|DDMMYY|MMDDYY|YYMMDD": (pd.Period("1960", "D"), "%Y-%m-%d"),
+    "MOYR|QYR|WKYR": (pd.Period("1582-10-14", "s"), "%Y-%m-%d"),
+}
+"""By the start of a display format of Stata, SAS or SPSS: what a stored number counts from, and how it is written."""
+_PARTS_OF_A_YEAR = {"%tw": (52, "{}-W{:02}"), "%th": (2, "{}-H{}")}
 _XPORT_RECORD = 80
 _FROM_R = "save the table in R with write.csv"
 _ENCODING = Remedy.of("encoding", None, "Choose the encoding", "set ")
@@ -43,6 +45,8 @@ _ENCODING = Remedy.of("encoding", None, "Choose the encoding", "set ")
 
 def read_typed(content: bytes, suffix: str, options: ReadOptions) -> tuple[pd.DataFrame, list[Note]]:
     kind = KINDS[suffix]
+    if options.cells:
+        raise InputError(f"This {kind} file names its own columns, so leave `cells` out; it is for sheets and text.")
     library, extra = _LIBRARIES.get(kind, ("pyreadstat", "stats"))
     try:
         module = import_module(library)
@@ -67,9 +71,8 @@ def read_typed(content: bytes, suffix: str, options: ReadOptions) -> tuple[pd.Da
         raise InputError(f"This {kind} file is damaged or of an unknown version; {way_out}.") from None
     data.columns = [str(name) for name in data.columns]
     if data.columns.has_duplicates:
-        raise InputError(
-            f"Several columns are called {quoted(data.columns[data.columns.duplicated()][0])}; rename them."
-        )
+        repeated = data.columns[data.columns.duplicated()][0]
+        raise InputError(f"Several columns are called {quoted(repeated)}; rename them.")
     notes += _apply_codes(data, options.missing)
     for name in data.columns:
         if not isinstance(data[name].dtype, pd.CategoricalDtype) and pd.api.types.infer_dtype(data[name]) == "string":
@@ -105,13 +108,24 @@ def _parquet(module: Any, content: bytes) -> tuple[pd.DataFrame, list[Note]]:
 
 
 def _from_r(module: Any, content: bytes, options: ReadOptions) -> tuple[pd.DataFrame, list[Note]]:
-    def dates(days: Any, _: Any) -> Any:
-        return pd.to_datetime(np.ma.filled(np.ma.asarray(days, dtype=float), np.nan), unit="D")
+    def dates(counts: Any, _: Any, unit: Any = "D") -> Any:
+        return pd.to_datetime(np.ma.filled(np.ma.asarray(counts, dtype=float), np.nan), unit=unit)
 
-    def times(seconds: Any, _: Any) -> Any:
-        return pd.to_datetime(np.ma.filled(np.ma.asarray(seconds, dtype=float), np.nan), unit="s")
+    def times(seconds: Any, attributes: Any) -> Any:
+        moments, zone = dates(seconds, attributes, "s"), str(next(iter(attributes.get("tzone", ())), ""))
+        if zone in ("UTC", "GMT"):
+            return moments
+        if zone in zoneinfo.available_timezones():
+            return moments.tz_localize("UTC").tz_convert(zone)
+        on_times[:] = [table_note("Times that have no known time zone in the file are given in UTC.")]
+        return moments
 
-    constructors = {**module.conversion.DEFAULT_CLASS_MAP, "Date": dates, "POSIXct": times}
+    def frame(columns: Any, attributes: Any) -> Any:
+        return known["data.frame"](dict(pair for item in columns.items() for pair in _unnested(*item)), attributes)
+
+    on_times: list[Note] = []
+    known = module.conversion.DEFAULT_CLASS_MAP
+    constructors = {**known, "Date": dates, "POSIXct": times, "data.frame": frame}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # one for each class, such as a tibble's, that is read as a plainer one
         parsed = module.parser.parse_data(content, extension=".rda" if content.startswith(b"RD") else ".rds")
@@ -121,9 +135,8 @@ def _from_r(module: Any, content: bytes, options: ReadOptions) -> tuple[pd.DataF
     if not tables:
         raise InputError(f"This R file holds no data frame; {_FROM_R}.")
     names = list(tables)
-    chosen = (
-        max(names, key=lambda name: tables[name].size) if options.sheet is None else sheet_named(options.sheet, names)
-    )
+    largest = max(names, key=lambda name: tables[name].size)
+    chosen = largest if options.sheet is None else sheet_named(options.sheet, names)
     data = tables[chosen]
     require_size(*data.shape)
     if data.index.dtype.kind not in "iu" and "row names" not in data:
@@ -134,17 +147,30 @@ def _from_r(module: Any, content: bytes, options: ReadOptions) -> tuple[pd.DataF
         data[name] = data[name].to_numpy(np.int64) if is_whole else data[name].to_numpy(float, na_value=np.nan)
     data.attrs["sheets"] = names
     named = f"The data frame {quoted(chosen)}" if chosen else "The data frame"
-    notes = [table_note(f"{named} is read without R; if a column looks wrong, {_FROM_R}.")]
+    notes = [table_note(f"{named} is read without R; if a column looks wrong, {_FROM_R}."), *on_times]
     if options.sheet is None and len(names) > 1:
         others = listing(quoted(name) for name in names if name != chosen)
         notes.append(table_note(f"The file also holds {others}.", Remedy.of("sheet", None, "Choose another", "set ")))
     return data, notes
 
 
+def _unnested(name: str, column: Any) -> Iterator[tuple[str, Any]]:
+    """R's scale() and aggregate() put a matrix in one column. Its own columns are named as R prints them."""
+    if getattr(column, "ndim", 1) != 2:
+        yield name, column
+    elif isinstance(column, pd.DataFrame):
+        yield from ((f"{name}.{inner}", column[inner].array) for inner in column)
+    else:
+        is_named = hasattr(column, "dims") and column.dims[1] in column.coords
+        names = column[column.dims[1]].to_numpy() if is_named else range(1, column.shape[1] + 1)
+        for j, inner in enumerate(names):
+            yield f"{name}.{inner}" if len(names) > 1 else name, getattr(column, "values", column)[:, j]
+
+
 def _statistical(module: Any, content: bytes, suffix: str, encoding: str | None) -> tuple[pd.DataFrame, list[Note]]:
     read = getattr(module, f"read_{_READERS.get(suffix, suffix)}")
     arguments = {"encoding": _for_iconv(encoding)} if encoding and suffix != "por" else {}
-    notes = []
+    on_dates = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"table.{suffix}")
         path.write_bytes(content)
@@ -154,18 +180,40 @@ def _statistical(module: Any, content: bytes, suffix: str, encoding: str | None)
             data, described = read(str(path), **arguments)
         except (OverflowError, ValueError):
             data, described = read(str(path), disable_datetime_conversion=True, **arguments)
-            notes.append(table_note("A date is beyond the calendar, so dates are left as the numbers that are stored."))
+            on_dates = [table_note("A date is beyond the calendar, so dates are left as the numbers that are stored.")]
     if suffix == "xpt" and _is_cut_short(content, len(data), sum(described.variable_storage_width.values())):
         raise InputError("This SAS file is damaged: it ends before its last row; copy or export it again.")
-    is_unmarked = suffix == "dta" and not content.startswith(
-        (b"<stata_dta><header><release>118", b"<stata_dta><header><release>119")
-    )
-    notes += _apply_labels(data, described.variable_value_labels)
+    is_unmarked = suffix == "dta" and not re.match(b"<stata_dta><header><release>11[89]", content)
+    notes = _apply_labels(data, described.variable_value_labels)
+    notes += on_dates or _name_periods(data, described.original_variable_types)
     texts = (str(value) for name in data if not is_numeric(data[name]) for value in data[name].unique())
     if is_unmarked and not encoding and not all(map(str.isascii, texts)):
         remedy = Remedy.of("encoding", None, "Choose the encoding", "if letters look wrong, set ")
         notes.append(table_note("This older Stata file does not name its encoding, and is read as cp1252.", remedy))
     return data, notes
+
+
+def _name_periods(data: pd.DataFrame, formats: dict[str, str | None]) -> list[Note]:
+    """Dates that are stored as a count of months, days or the like become levels, which keep the count."""
+    named = []
+    for name in filter(lambda name: is_numeric(data[name]), formats):
+        shown = formats[name] or ""
+        if _period(0, shown) and len(counts := np.unique(data[name].dropna())) and np.abs(counts).max() < 1e11:
+            texts = [_period(int(count // 1), shown) for count in counts]
+            is_exact = len(set(texts)) == len(texts)  # else several days share a month, which is no one number
+            levels = list(map(Labelled, texts, counts.tolist()) if is_exact else dict.fromkeys(texts))
+            labelled = data[name].map(dict(zip(counts, texts, strict=True)))
+            data[name] = pd.Categorical(labelled, pd.Index(levels, dtype=object))
+            named.append(f"{name} ({texts[0]})")
+    said = f"The dates in {listing(named)} are read as levels, not as the numbers that are stored."
+    return [table_note(said)] if named else []
+
+
+def _period(count: int, shown: str) -> str:
+    if shown[:3] in _PARTS_OF_A_YEAR:
+        parts, form = _PARTS_OF_A_YEAR[shown[:3]]
+        return form.format(1960 + count // parts, count % parts + 1)
+    return next(((start + count).strftime(form) for key, (start, form) in _PERIODS.items() if re.match(key, shown)), "")
 
 
 def _for_iconv(encoding: str) -> str:
@@ -191,10 +239,8 @@ def _apply_labels(data: pd.DataFrame, value_labels: dict[str, dict[Any, str]]) -
             unlabelled.append(name)  # a measurement with a label on one or two special values
             continue
         texts = [str(labels.get(code, level_label(code))) for code in codes]
-        levels = [
-            text if texts.count(text) == 1 else f"{text} ({level_label(code)})"
-            for text, code in zip(texts, codes, strict=True)
-        ]
+        pairs = zip(texts, map(level_label, codes), strict=True)
+        levels = [text if texts.count(text) == 1 else f"{text} ({code})" for text, code in pairs]
         if not isinstance(codes[0], str):
             levels = [Labelled(level, float(code)) for level, code in zip(levels, codes, strict=True)]
         positions = pd.Categorical(data[name], categories=codes).codes

@@ -58,9 +58,7 @@ def as_floats(column: Column, mark: str, unit: str = "") -> np.ndarray:
         return column.astype(float, copy=False)
     if (numbers := plain_numbers(column.cells, mark)) is not None:
         return numbers[column.codes]
-    return column.each(
-        lambda cell: to_number(cell.strip().removesuffix(unit), mark) if isinstance(cell, str) else cell, float
-    )
+    return column.each(lambda x: to_number(x.strip().removesuffix(unit), mark) if isinstance(x, str) else x, float)
 
 
 def _levels(column: Column, respelled: Mapping[str, object] | None) -> Distinct:

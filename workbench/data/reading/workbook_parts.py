@@ -1,16 +1,17 @@
-"""What calamine does not tell of a workbook: how large its sheets are, and which cells show a percentage."""
+"""What calamine does not tell of a workbook: how large its sheets are, and how their cells are shown."""
 
 import io
 import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from itertools import product
 from typing import IO
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from workbench.data.reading.options import MOST_SHEET_CELLS, require_size
+from workbench.data.reading.options import MOST_SHEET_CELLS, column_position, require_size
 from workbench.errors import InputError
 
 MOST_UNPACKED_BYTES = 800 * 2**20
@@ -18,8 +19,28 @@ _CELL_REFERENCE = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)""")
 _FAR_DOWN = re.compile(rb"""r=["'][A-Z]+\d{5}""")
 _FAR_RIGHT = re.compile(rb"""r=["'][A-Z]{2}""")
 _VERY_FAR = re.compile(rb"""r=["'](?:[A-Z]{3}|[A-Z]+\d{7})""")
-_BUILT_IN_PERCENT = {"9", "10"}
+_ERROR = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\bt=["']e["'][^>]*>(?:[^#]{0,300}?v>(#[^<]{1,20}))?""")
+_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s(?=[^>]*\bhidden=["'][1t])[^>]*?\br=["'](\d{1,9})""")
+_BUILT_IN = {"9": "0%", "10": "0.00%", "45": "mm:ss", "46": "[h]:mm:ss", "47": "mm:ss.0"}
+_DURATION = re.compile(r"\[(h+|m+|s+)\]|^m+:?s", re.IGNORECASE)
 _LITERAL_TEXT = re.compile(r'"[^"]*"|\\.|_.')
+
+Place = tuple[int, int]
+"""A row and a column, from 0."""
+
+
+@dataclass
+class Formats:
+    percentages: list[Place] = field(default_factory=list)
+    durations: list[Place] = field(default_factory=list)
+    errors: dict[Place, str] = field(default_factory=dict)
+    hidden: list[int] = field(default_factory=list)
+    merged: list[tuple[Place, Place]] = field(default_factory=list)
+
+    def kind(self, number_format: str) -> list[Place] | None:
+        """The list for cells of this format, unless it is an ordinary one."""
+        shown = _LITERAL_TEXT.sub("", number_format)
+        return self.percentages if "%" in shown else self.durations if _DURATION.search(shown) else None
 
 
 def refuse_oversized(archive: zipfile.ZipFile) -> None:
@@ -45,48 +66,51 @@ def repacked(archive: zipfile.ZipFile) -> bytes:
     return content.getvalue()
 
 
-def percent_cells(archive: zipfile.ZipFile, sheet: str) -> list[tuple[int, int]]:
-    """Their rows and columns, from 0."""
-    members = archive.namelist()
+def formats_of(archive: zipfile.ZipFile, sheet: str) -> Formats:
+    members, found = archive.namelist(), Formats()
     if "content.xml" in members:
-        return _walk_ods(archive.open("content.xml")).get(sheet, [])
-    if not {"xl/styles.xml", "xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(members):
-        return []
-    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    formats = _BUILT_IN_PERCENT | {
-        each.get("numFmtId")
-        for each in styles.iterfind("{*}numFmts/{*}numFmt")
-        if _shows_percent(each.get("formatCode", ""))
-    }
-    used = [str(i) for i, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if style.get("numFmtId") in formats]
-    if not used or (path := _path_of(archive, sheet)) not in members:
-        return []
-    styled = re.compile(rf"""<(?:\w+:)?c\s[^>]*?\bs=["'](?:{"|".join(used)})["'][^>]*>""".encode())
-    tags = (tag for piece in _pieces(archive.open(path)) for tag in styled.findall(piece))
-    return [(int(found[2]) - 1, _column_number(found[1]) - 1) for tag in tags if (found := _CELL_REFERENCE.match(tag))]
+        return _walk_ods(archive.open("content.xml")).get(sheet, found)
+    if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(members):
+        return found
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml") if "xl/styles.xml" in members else "<none/>")
+    stated = styles.iterfind("{*}numFmts/{*}numFmt")
+    codes = _BUILT_IN | {each.get("numFmtId", ""): each.get("formatCode", "") for each in stated}
+    kinds = (found.kind(codes.get(style.get("numFmtId", ""), "")) for style in styles.iterfind("{*}cellXfs/{*}xf"))
+    used = {str(i).encode(): cells for i, cells in enumerate(kinds) if cells is not None}
+    styled = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\bs=["'](%b)["'][^>]*>""" % b"|".join(used))
+    for piece in _pieces(archive.open(path)) if (path := _path_of(archive, sheet)) in members else ():
+        for tag in styled.finditer(piece) if used else ():
+            used[tag[1]] += _place(tag[0])
+        for tag in _ERROR.finditer(piece) if b'"e"' in piece or b"'e'" in piece else ():
+            found.errors |= dict.fromkeys(_place(tag[0]), (tag[1] or b"").decode(errors="replace"))
+        if b"hidden=" in piece:
+            found.hidden += [int(row) - 1 for row in _HIDDEN_ROW.findall(piece)]
+    return found
 
 
-def percent_cells_of_xls(content: bytes, sheet: str) -> list[tuple[int, int]] | None:
+def formats_of_xls(content: bytes, sheet: str) -> Formats | None:
     """The same for Excel's older format, or None where its styles cannot be read."""
     import xlrd
 
+    found, log = Formats(), io.StringIO()
     try:
-        with xlrd.open_workbook(
-            file_contents=content, formatting_info=True, on_demand=True, logfile=io.StringIO()
-        ) as book:
-            formats = {key for key, each in book.format_map.items() if _shows_percent(each.format_str or "")}
-            used = {i for i, style in enumerate(book.xf_list) if style.format_key in formats}
-            if not used:
-                return []
-            cells = book.sheet_by_name(sheet)
-            places = product(range(cells.nrows), range(cells.ncols))
-            return [(i, j) for i, j in places if cells.cell_xf_index(i, j) in used]
+        with xlrd.open_workbook(None, log, file_contents=content, formatting_info=True, on_demand=True) as book:
+            codes = {key: each.format_str or "" for key, each in book.format_map.items()}
+            kinds, cells = [found.kind(codes.get(xf.format_key, "")) for xf in book.xf_list], book.sheet_by_name(sheet)
+            for i, j in product(range(cells.nrows), range(cells.ncols)):
+                if cells.cell_type(i, j) == xlrd.XL_CELL_ERROR:
+                    found.errors[i, j] = xlrd.error_text_from_code[cells.cell_value(i, j)]
+                elif (kind := kinds[cells.cell_xf_index(i, j)]) is not None:
+                    kind.append((i, j))
+            found.hidden += sorted(i for i, row in cells.rowinfo_map.items() if row.hidden)
     except Exception:  # xlrd fails in many ways on files that calamine reads, and the values must not be lost for it
         return None
+    return found
 
 
-def _shows_percent(number_format: str) -> bool:
-    return "%" in _LITERAL_TEXT.sub("", number_format)
+def _place(tag: bytes) -> list[Place]:
+    found = _CELL_REFERENCE.match(tag)
+    return [(int(found[2]) - 1, column_position(found[1].decode()))] if found else []
 
 
 def _path_of(archive: zipfile.ZipFile, sheet: str) -> str:
@@ -108,10 +132,6 @@ def _pieces(stream: IO[bytes]) -> Iterator[bytes]:
             carried = text[end:][-1000:]
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:8])))
-
-
 def _may_be_large(stream: IO[bytes]) -> bool:
     """A quick look, which clears the sheets within 26 columns by 999,999 rows, or 702 by 9,999."""
     is_wide = is_long = False
@@ -128,35 +148,43 @@ def _measure_xlsx(stream: IO[bytes]) -> None:
         text = re.sub(rb"<(?:\w+:)?c\s[^>]*/>", b"", piece)  # a cell with a style and no value costs nothing
         if references := _CELL_REFERENCE.findall(text):
             letters, digits = zip(*references, strict=True)
-            width = max(width, _column_number(max(set(letters), key=lambda name: (len(name), name))))
+            width = max(width, column_position(max(set(letters), key=lambda name: (len(name), name)).decode()) + 1)
             height = max(height, *(int(number[:12]) for number in set(digits)))
             require_size(height, width, MOST_SHEET_CELLS)
 
 
-def _walk_ods(stream: IO[bytes]) -> dict[str, list[tuple[int, int]]]:
-    """Refuses a sheet that is too large, and gives the percentages of each."""
-    at = {"row": 0, "rows": 1, "column": 0, "width": 0}
-    percentages: dict[str, list[tuple[int, int]]] = {"": []}
+def _walk_ods(stream: IO[bytes]) -> dict[str, Formats]:
+    """Refuses a sheet that is too large, and gives the formats of each."""
+    at = {"row": 0, "rows": 1, "column": 0, "width": 0, "hidden": False}
+    sheets = {"": Formats()}
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        name = tag.partition(":")[2]
+        name, found = tag.partition(":")[2], sheets[next(reversed(sheets))]
         repeats = next((int(v) for k, v in attributes.items() if k.endswith("-repeated") and v.isdecimal()), 1)
         if name == "table":
             at.update(row=0, width=0)
-            percentages[attributes.get("table:name", "")] = []
+            sheets[attributes.get("table:name", "")] = Formats()
         elif name == "table-row":
-            at.update(row=at["row"] + repeats, rows=repeats, column=0)
+            is_hidden = attributes.get("table:visibility", "visible") != "visible"
+            at.update(row=at["row"] + repeats, rows=repeats, column=0, hidden=is_hidden)
         elif name.endswith("table-cell"):
             at["column"] += repeats
-            if any("value" in key for key in attributes):
-                at["width"] = max(at["width"], at["column"])
-                require_size(at["row"], at["width"], MOST_SHEET_CELLS)
-            if attributes.get("office:value-type") == "percentage":
-                rows, columns = range(at["row"] - at["rows"], at["row"]), range(at["column"] - repeats, at["column"])
-                percentages[next(reversed(percentages))] += [(i, j) for i in rows for j in columns]
+            if not any("value" in key for key in attributes):
+                return
+            at["width"] = max(at["width"], at["column"])
+            require_size(at["row"], at["width"], MOST_SHEET_CELLS)
+            rows, columns = range(at["row"] - at["rows"], at["row"]), range(at["column"] - repeats, at["column"])
+            if attributes.get("calcext:value-type") == "error":
+                found.errors |= dict.fromkeys(product(rows, columns), "")
+            elif attributes.get("office:value-type") == "percentage":
+                found.percentages += product(rows, columns)
+            if (span := attributes.get("table:number-rows-spanned", "")).isdecimal():
+                found.merged.append(((rows[0], columns[0]), (rows[0] + int(span) - 1, columns[0])))
+            found.hidden += rows if at["hidden"] else ()
+            at["hidden"] = False
 
     parser = expat.ParserCreate()
     parser.StartElementHandler = start
     with stream:
         parser.ParseFile(stream)
-    return percentages
+    return sheets
