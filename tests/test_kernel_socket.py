@@ -1,4 +1,4 @@
-"""A tab that closes while a message is on its way. A real browser meets that moment only now and then."""
+"""Messages that never reach a tab. A real browser meets those moments only now and then."""
 
 import asyncio
 import gc
@@ -44,3 +44,8 @@ def test_a_message_cut_off_by_a_closed_tab_is_no_fault_but_other_failures_are(fa
     with ThreadPoolExecutor() as pool:  # Playwright may be running a loop of its own in this thread
         pool.submit(asyncio.run, write_without_waiting()).result()
     assert any(isinstance(error, failure) for error in reported) == is_reported
+
+
+def test_a_message_that_voila_holds_back_is_no_fault():
+    handler = dict(our_routes([("/channels", VoilaKernelWebsocketHandler)]))["/channels"]
+    assert handler.__new__(handler).write_message({"header": {"msg_type": "execute_input"}}) is None

@@ -1,6 +1,8 @@
 """What the server allows, what it prints, and when a kernel ends."""
 
 import json
+import os
+import signal
 import subprocess
 import sys
 import urllib.error
@@ -8,6 +10,7 @@ import urllib.request
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -77,3 +80,33 @@ def test_a_kernel_that_no_page_comes_for_is_ended_but_the_preheated_one_waits(tm
         assert not wait_until(lambda: not preheated.is_running(), 5)
         assert fetch(server.address)[0] == 200
         assert wait_until(lambda: not preheated.is_running())
+
+
+def test_the_browser_is_given_no_token_and_a_closed_terminal_leaves_nothing_behind(browser, tmp_path):
+    temporary, told, opener = tmp_path / "temporary", tmp_path / "told", tmp_path / "opener"
+    temporary.mkdir()
+    opener.write_text(f'#!/bin/sh\necho "$@" > "{told}"\n')
+    opener.chmod(0o700)
+    command = [word for word in dashboard() if word != "--no-browser"]
+    environment = os.environ | {"BROWSER": str(opener), "TMPDIR": str(temporary), "TEMP": str(temporary)}
+
+    def as_in_a_terminal():  # even if the tests run under nohup
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+    with serving(command, cwd=tmp_path, env=environment, preexec_fn=as_in_a_terminal) as server:
+        assert wait_until(lambda: told.exists() and told.read_text())
+        opened, token = told.read_text().strip(), server.address.partition("token=")[2]
+        assert opened.startswith("file:") and token not in opened
+        redirect = Path(urlsplit(opened).path)
+        assert [path.stat().st_mode & 0o777 for path in (redirect, redirect.parent)] == [0o600, 0o700]
+        page = browser.new_page()
+        page.goto(opened, wait_until="commit")
+        page.locator("#jupyter-config-data").wait_for(state="attached")  # only one who has the token gets this
+        page.close()
+
+        assert wait_until(lambda: list(temporary.rglob("kernel-*.json")))
+        kernels = psutil.Process(server.process.pid).children()
+        server.process.send_signal(signal.SIGHUP)
+        assert server.process.wait(30) == 0
+        assert list(temporary.iterdir()) == []
+        assert wait_until(lambda: not any(kernel.is_running() for kernel in kernels))

@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 from base64 import b64decode
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +21,9 @@ from workbench.prose import quoted
 
 _ON_THE_PATH = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 _ON_THE_PATH_TOO = ("microsoft-edge", "microsoft-edge-stable", "msedge")
-# Installers on macOS and Windows leave the PATH alone.
-_INSTALLED = (
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-    "/Applications/Microsoft Edge.app/Contents/MacOS/Microsoft Edge",
-    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
-    r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
-)
+# Installers on macOS and Windows leave the PATH alone. They install for all users, or in one user's own folder.
+_ON_MACOS = ("Google Chrome", "Microsoft Edge", "Chromium")
+_ON_WINDOWS = (("Google/Chrome", "chrome.exe"), ("Microsoft/Edge", "msedge.exe"), ("Chromium", "chrome.exe"))
 _FLAGS = (
     "--headless",
     "--disable-gpu",
@@ -63,12 +60,21 @@ def job_for(figure: Figure) -> dict[str, Any]:
     return {"figure": sized, "size": size_in_mm(sized)}
 
 
+def _installed() -> list[str]:
+    applications = ("/Applications", os.path.expanduser("~/Applications"))
+    programs = filter(None, map(os.environ.get, ("PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA")))
+    return [
+        *(f"{folder}/{name}.app/Contents/MacOS/{name}" for name, folder in product(_ON_MACOS, applications)),
+        *(str(Path(folder, maker, "Application", file)) for (maker, file), folder in product(_ON_WINDOWS, programs)),
+    ]
+
+
 def find_browser() -> str:
     if named := os.environ.get("CHROMIUM"):
         if found := shutil.which(named):
             return found
         raise InputError(f"CHROMIUM is {quoted(named)}, which is no program; set it to the path of Chrome or Edge.")
-    if found := next(filter(None, map(shutil.which, (*_ON_THE_PATH, *_ON_THE_PATH_TOO, *_INSTALLED))), None):
+    if found := next(filter(None, map(shutil.which, (*_ON_THE_PATH, *_ON_THE_PATH_TOO, *_installed()))), None):
         return found
     raise InputError(_NO_BROWSER)
 

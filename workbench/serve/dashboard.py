@@ -2,11 +2,14 @@
 
 import logging
 import secrets
+import shutil
+import signal
 import socket
 import sys
 import threading
 import webbrowser
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from tornado.httpserver import HTTPServer
@@ -14,6 +17,7 @@ from tornado.ioloop import IOLoop
 from traitlets.config import Config
 from voila.app import Voila
 
+from workbench.display.markup import tag
 from workbench.serve.handlers import is_not_a_refusal, log_failure, our_routes
 from workbench.serve.kernels import Kernels
 from workbench.shipped import shipped
@@ -59,12 +63,33 @@ class Dashboard(Voila):
         try:
             HTTPServer(self.app).add_sockets(self.sockets)
             self.ioloop = IOLoop.current()
+            # A terminal that closes sends this. Under nohup it is ignored, and must stay so.
+            if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+                signal.signal(signal.SIGHUP, self._handle_signal_stop)
             address = f"http://{self.ip}:{self.port}/?token={self.token}"
             with suppress(KeyboardInterrupt):
                 print(f"Workbench is at {address}", flush=True)
                 print("Press Ctrl+C to stop.", file=sys.stderr, flush=True)
                 if self.open_browser:
-                    threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+                    page = _page_leading_to(address, Path(self.connection_dir))
+                    threading.Thread(target=webbrowser.open, args=(page.as_uri(),), daemon=True).start()
                 self.ioloop.start()
         finally:
             self.stop()
+
+    def stop(self) -> None:
+        """Voilà removes the folder of connection files first, and a kernel that is just starting makes it again."""
+        try:
+            super().stop()
+        finally:
+            shutil.rmtree(self.connection_dir, ignore_errors=True)
+
+
+def _page_leading_to(address: str, private_folder: Path) -> Path:
+    """For the browser to open, since other users of this machine could read a token on its command line."""
+    page = private_folder.absolute() / "open-workbench.html"
+    page.touch(mode=0o600)
+    redirect = tag("meta", http_equiv="refresh", content=f"0;url={address}")
+    link = tag("a", "Open Workbench", href=address)
+    page.write_text(f"<!doctype html><title>Workbench</title>{redirect}{link}", encoding="utf-8")
+    return page

@@ -54,7 +54,8 @@ class _KernelSocket(VoilaKernelWebsocketHandler):
         """A tab may close while its kernel is still answering, which is no fault."""
         with suppress(WebSocketClosedError):
             sending = super().write_message(message, binary)
-            sending.add_done_callback(_overlook_a_closed_tab)
+            if sending is not None:  # Voilà holds back a message that would show a cell's code
+                sending.add_done_callback(_overlook_a_closed_tab)
             return sending
 
     def write_error(self, status_code: int, **details: Any) -> None:
