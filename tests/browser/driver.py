@@ -12,6 +12,7 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import nbformat
 import psutil
 
 QUIET = [
@@ -82,6 +83,22 @@ def dashboard(*arguments, port=0):
     return [sys.executable, "-m", "workbench", "serve", *map(str, arguments), "--port", str(port), "--no-browser"]
 
 
+@contextmanager
+def jupyterlab(folder, *cells):
+    """Yields the address of a notebook of these cells, in a JupyterLab that keeps its settings in the folder."""
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel)
+    nbformat.write(notebook, folder / "work.ipynb")
+    settings = folder / "settings" / "@jupyterlab" / "apputils-extension"
+    settings.mkdir(parents=True, exist_ok=True)
+    (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false", "checkForUpdates": false}')
+    places = {"JUPYTERLAB_SETTINGS_DIR": "settings", "JUPYTERLAB_WORKSPACES_DIR": "spaces", "JUPYTER_DATA_DIR": "data"}
+    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--LabApp.extension_manager=readonly"]
+    environment = os.environ | {name: str(folder / place) for name, place in places.items()}
+    with running([sys.executable, "-m", "jupyterlab", *options], cwd=folder, env=environment) as address:
+        yield address.replace("/lab?", "/lab/tree/work.ipynb?")
+
+
 def wait_until(condition, seconds=30):
     """Whether it came true in time."""
     deadline = time.monotonic() + seconds
@@ -106,7 +123,7 @@ class Screen:
             re.compile(r"^https?://(?!127\.0\.0\.1)"),
             lambda route: (self.outside.append(route.request.url), route.abort()),
         )
-        self.page = self.context.new_page()
+        self.page, self._devtools = self.context.new_page(), None
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.goto(address)
         self.root = self.page.locator(".wb").first
@@ -114,6 +131,11 @@ class Screen:
     def settle(self):
         self.page.locator('.wb[aria-busy="false"]').first.wait_for()
         return self
+
+    def slow_down(self, times):
+        """The page's processor, through the DevTools protocol."""
+        self._devtools = self._devtools or self.context.new_cdp_session(self.page)
+        self._devtools.send("Emulation.setCPUThrottlingRate", {"rate": times})
 
     def click(self, name, within=None, role="button"):
         (within or self.root).get_by_role(role, name=name, exact=isinstance(name, str)).first.click()

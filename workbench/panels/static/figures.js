@@ -15,12 +15,15 @@ export async function keepTidy(plots, root) {
 }
 
 export async function saveFigure(plots, element, format) {
-  const { Plotly, drawing } = await tools(plots);
+  // Before anything is awaited, since the next click may change the page.
   const { layout, size } = JSON.parse(element.dataset.print);
-  const figure = { data: element.figure.data, layout: { ...element.figure.layout, ...layout } };
+  const shown = plots.figures[element.dataset.figure];
+  const figure = { data: shown.data, layout: { ...shown.layout, ...layout } };
+  const name = `${element.dataset.figure.split(" ")[0]}.${format}`;
+  const { Plotly, drawing } = await tools(plots);
   const [file] = await drawing.asFiles(Plotly, [{ figure, size }], format);
   const bytes = Uint8Array.from(atob(file), (letter) => letter.charCodeAt(0));
-  saveFile(`${element.dataset.figure.split(" ")[0]}.${format}`, new Blob([bytes], { type: TYPES[format] }));
+  saveFile(name, new Blob([bytes], { type: TYPES[format] }));
 }
 
 // The PNGs of a Word report. Where they cannot be drawn the report goes without them, and says so.

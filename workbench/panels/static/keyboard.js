@@ -1,4 +1,6 @@
-// Finding one's way: arrow keys within tabs and grids, explanations on hover and focus, and the selected row.
+// Finding one's way: arrow keys within tabs and grids, undo, explanations on hover and focus, and the selected row.
+
+import { inDashboard } from "./link.js";
 
 const MOVES = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [-1, 0], ArrowDown: [1, 0] };
 
@@ -28,10 +30,9 @@ function neighbour(element, [down, right]) {
   return cells[cells.indexOf(element) + right];
 }
 
-export function listenToKeys(root, send) {
+export function listenToKeys(root) {
   root.addEventListener("keydown", (event) => {
     const element = event.target;
-    const typing = element.matches("textarea, input[type=text]");
     const next = event.key in MOVES && neighbour(element, MOVES[event.key]);
     if (next) {
       next.focus();
@@ -39,11 +40,29 @@ export function listenToKeys(root, send) {
       else next.click();
     } else if (element.matches("tr") && ["Enter", " "].includes(event.key)) {
       element.click();
-    } else if (!typing && (event.ctrlKey || event.metaKey) && /^[zy]$/i.test(event.key)) {
-      send(event.shiftKey || event.key.toLowerCase() === "y" ? '["redo"]' : '["undo"]');
     } else {
       return;
     }
+    event.preventDefault();
+    event.stopPropagation();
+  });
+}
+
+// After a click on plain text, or once a control has gone, the focus is on something around the panels: the page, or
+// a notebook's cell. The keys are then ours only if the panels were the last thing used.
+export function listenForUndo(root, send, signal) {
+  let wasUsedLast = false;
+  const listen = (type, listener) => addEventListener(type, listener, { capture: true, signal });
+  listen("pointerdown", ({ target }) => (wasUsedLast = root.contains(target)));
+  listen("focusin", ({ target }) => {
+    if (!target.contains(root)) wasUsedLast = root.contains(target);
+  });
+  listen("keydown", (event) => {
+    const { target, key } = event;
+    if (!(event.ctrlKey || event.metaKey) || event.altKey || !/^[zy]$/i.test(key)) return;
+    const isAround = target.contains(root) && (wasUsedLast || inDashboard()) && root.offsetParent;
+    if (!(isAround || root.contains(target)) || target.matches("textarea, input[type=text]")) return;
+    send(event.shiftKey || key.toLowerCase() === "y" ? '["redo"]' : '["undo"]');
     event.preventDefault();
     event.stopPropagation();
   });

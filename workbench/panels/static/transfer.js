@@ -32,8 +32,8 @@ export function saveFile(name, blob) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
-// The older way to copy, which also works on a page that is not served over HTTPS.
-export function copy(formats) {
+// The older way to copy, which also works on a page that is not served over HTTPS. Resolves to whether it worked.
+export async function copy(formats) {
   const fill = (event) => {
     for (const [type, content] of Object.entries(formats)) event.clipboardData.setData(type, content);
     event.preventDefault();
@@ -42,10 +42,9 @@ export function copy(formats) {
   document.addEventListener("copy", fill, { capture: true });
   const copied = document.execCommand("copy");
   document.removeEventListener("copy", fill, { capture: true });
-  if (!copied) {
-    const blobs = Object.entries(formats).map(([type, content]) => [type, new Blob([content], { type })]);
-    navigator.clipboard?.write([new ClipboardItem(Object.fromEntries(blobs))]);
-  }
+  if (copied) return true;
+  const blobs = Object.entries(formats).map(([type, content]) => [type, new Blob([content], { type })]);
+  return await navigator.clipboard?.write([new ClipboardItem(Object.fromEntries(blobs))]).then(() => true, () => false);
 }
 
 // A spreadsheet would run pasted text that starts like this, unless it is a number or only plus signs.
@@ -67,5 +66,5 @@ export function copyTable(shown) {
   table.style.cssText = "border-collapse:collapse;border-top:1px solid;border-bottom:1px solid";
   const plain = (cell) => cell.textContent.replace(/\s/g, " ");
   const rows = [...table.rows].map((row) => [...row.cells].map(plain).join("\t"));
-  copy({ "text/html": table.outerHTML, "text/plain": rows.join("\n") });
+  return copy({ "text/html": table.outerHTML, "text/plain": rows.join("\n") });
 }

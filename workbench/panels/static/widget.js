@@ -1,15 +1,18 @@
 // Shows the page that Python drew, and sends each click and edit back as an action.
 
+import { Controls } from "./controls.js";
 import { drawForWord, keepTidy, saveFigure } from "./figures.js";
 import { Keeper } from "./keeper.js";
-import { listenToKeys, oneStopPerGrid, revealSelectedRows, showTips } from "./keyboard.js";
+import { listenForUndo, listenToKeys, oneStopPerGrid, revealSelectedRows, showTips } from "./keyboard.js";
+import { surviveLateStart } from "./late_start.js";
 import { inDashboard, Link } from "./link.js";
 import { patchChildren } from "./patch.js";
 import { Plots } from "./plots.js";
 import { Recent } from "./recent.js";
 import { Alarms, Status } from "./status.js";
 import { showInPlaceOf } from "./still.js";
-import { copy, copyTable, saveFile, sendInPieces } from "./transfer.js";
+import { saveFile, sendInPieces } from "./transfer.js";
+import { Turns } from "./turns.js";
 
 const SHELL = `
   <style></style>
@@ -17,7 +20,6 @@ const SHELL = `
   <div class="wb-tip" role="tooltip" hidden></div>
   <input type="file" hidden aria-label="File to open">`;
 const KEEPING_WAIT_MS = 500;
-const TYPING_PAUSE_MS = 600;
 const UPLOADING = "Uploading…";
 const DRAWING = "Drawing the report's figures…";
 const UNREADABLE = "The browser could not read that file; close it in other programs and try again.";
@@ -47,7 +49,9 @@ function render({ model, el }) {
   let asked = 0;
   let upload = 0;
   let isUploading = false;
+  let isSendingText = false;
 
+  const turns = new Turns();
   const status = new Status(root, cancel);
   const alarms = new Alarms(root, saveCopy);
   const link = new Link(model, () => status.isBusy, tell);
@@ -58,6 +62,7 @@ function render({ model, el }) {
     alarms.show(link.trouble, keeper);
     root.dataset.kept = String(!keeper.isAtRisk);
     if (model.get("_keeps_work")) recent.show();
+    turns.goOn();
   }
 
   function post(message) {
@@ -66,11 +71,25 @@ function render({ model, el }) {
     link.send({ ...message, serial: asked });
   }
 
-  const send = (does, ...values) => post({ kind: "action", does, values });
+  const sendNow = (does, ...values) => post({ kind: "action", does, values });
+  const inTurn = (act) => turns.take(act, () => !isSendingText);
+  const send = (does, ...values) => inTurn(() => sendNow(does, ...values));
+  // Without a kernel no other drawing will come, and what is on the screen can still be saved.
+  const whenDrawn = (act) => turns.take(act, () => !status.isBusy || ["ended", "unreachable"].includes(link.trouble));
+
+  function sendText(does, text) {
+    inTurn(async () => {
+      isSendingText = true;
+      await sendFile(does, new Blob([text]));
+      isSendingText = false;
+      turns.goOn();
+    });
+  }
 
   function cancel() {
+    turns.clear();
     upload += 1;
-    isUploading = false;
+    isUploading = isSendingText = false;
     post({ kind: "cancel" });
     status.set("Cancelling…");
   }
@@ -86,6 +105,7 @@ function render({ model, el }) {
     } catch {
       status.setBusy(false);
       status.say(FAILURES[doing] ?? "That work is no longer kept in this browser.");
+      turns.goOn();
     }
     if (upload === mine) isUploading = false;
   }
@@ -107,9 +127,21 @@ function render({ model, el }) {
 
   const plots = new Plots(link, root, send);
   const refreshTip = showTips(root, tip);
-  listenToKeys(root, send);
+  const controls = new Controls(content, {
+    send,
+    sendNow,
+    sendText,
+    whenDrawn,
+    saveFigure: (plot, format) => saveFigure(plots, plot, format),
+    chooseFile: () => chooser.click(),
+    say: (text) => status.say(text),
+  });
+  const closing = new AbortController();
+  listenToKeys(root);
+  listenForUndo(root, send, closing.signal);
 
   async function show() {
+    await controls.released;
     if (!model.get("_page")) {
       status.setBusy(true);
       return;
@@ -133,7 +165,10 @@ function render({ model, el }) {
     await keepTidy(plots, root);
     // A new table is not done with until it is kept, unless it is so large that this must go on behind the scenes.
     if (hasNewParts) await Promise.race([keeping, new Promise((resolve) => setTimeout(resolve, KEEPING_WAIT_MS))]);
-    if (page.serial >= asked && !isUploading) status.setBusy(false);
+    if (page.serial < asked || isUploading) return;
+    controls.unanswered = null;
+    status.setBusy(false);
+    turns.goOn();
   }
 
   function finishWordReport(jobs) {
@@ -167,68 +202,10 @@ function render({ model, el }) {
 
   // Sent by the dashboard's page, in place of `beforeunload`. A notebook's panels outlive its page.
   function leaving(event) {
-    const isTyping = [...content.querySelectorAll("textarea, input")].some((box) => "unsent" in box && box.unsent);
     const isUnanswered = keeper.latest && !link.trouble && JSON.parse(model.get("_page")).serial < asked;
-    if (keeper.isAtRisk || isTyping || isUnanswered) event.preventDefault();
+    if (keeper.isAtRisk || controls.unsent.length || isUnanswered) event.preventDefault();
   }
 
-  function choose(menu) {
-    const value = JSON.parse(menu.value);
-    const isExport = menu.matches(".wb-export");
-    if (isExport) menu.selectedIndex = 0;
-    if (isExport && value === "copy") {
-      copyTable(menu.parentElement.querySelector("table"));
-      status.say("The table is on the clipboard.");
-    } else {
-      send(menu.dataset.does, value);
-    }
-  }
-
-  function commit(control) {
-    clearTimeout(control.timer);
-    const wasEdited = control.unsent;
-    control.unsent = false;
-    const { does } = control.dataset;
-    if (control.type === "checkbox") send(does, control.checked);
-    else if (control.matches("select")) choose(control);
-    else if (wasEdited && "bulk" in control.dataset) sendFile(does, new Blob([control.value]));
-    else if (wasEdited) send(does, control.value);
-  }
-
-  function clicked({ target }) {
-    const control = target.closest("button, tr[data-does]");
-    if (!control || control.getAttribute("aria-disabled") === "true") return;
-    if (control.dataset.does) {
-      send(control.dataset.does);
-    } else if ("upload" in control.dataset) {
-      chooser.click();
-    } else if (control.dataset.save) {
-      saveFigure(plots, control.closest("figure").firstElementChild, control.dataset.save);
-    } else if ("copy" in control.dataset) {
-      copy({ "text/plain": control.nextElementSibling.textContent });
-      status.say("The code is on the clipboard.");
-    }
-  }
-
-  function typed({ target }) {
-    if (!target.matches("textarea, input[type=text]")) return;
-    target.unsent = true;
-    clearTimeout(target.timer);
-    if ("live" in target.dataset) target.timer = setTimeout(() => commit(target), TYPING_PAUSE_MS);
-  }
-
-  function changed({ target }) {
-    if (target.dataset.does) commit(target);
-  }
-
-  function blurred({ target }) {
-    if (target.unsent) commit(target);
-  }
-
-  content.addEventListener("click", clicked);
-  content.addEventListener("input", typed);
-  content.addEventListener("change", changed);
-  content.addEventListener("focusout", blurred);
   chooser.addEventListener("change", async () => {
     if (!chooser.files.length) return;
     await sendFile('["open_file"]', chooser.files[0]);
@@ -243,15 +220,15 @@ function render({ model, el }) {
     sendFile('["open_file"]', event.dataTransfer.files[0]);
   });
 
-  if (inDashboard()) globalThis.addEventListener("workbench-leaving", leaving);
+  if (inDashboard()) globalThis.addEventListener("workbench-leaving", leaving, { signal: closing.signal });
   model.on("msg:custom", receive);
   start();
   return () => {
-    globalThis.removeEventListener("workbench-leaving", leaving);
+    closing.abort();
     model.off("change:_page", show);
     model.off("msg:custom", receive);
     for (const part of [plots, link, keeper]) part.close();
   };
 }
 
-export default { render };
+export default { initialize: ({ model }) => surviveLateStart(model), render };
