@@ -68,6 +68,7 @@ def interaction(margin: Margin, letters: Sequence[str] = ()) -> Figure:
             ]
     upright = {"yref": "paper", "y": 0.5, "text": "not estimable", "textangle": -90, "showarrow": False}
     marks = [upright | {"x": float(x), "font": {"color": colour, "size": 11}} for x, colour in gaps]
+    kind = f"adjusted {kind}" if margin.adjustment else kind
     title = f"{kind.capitalize()}s with {percent(margin.model.spec.confidence)} intervals"
     return figure(
         title,

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from workbench.analyses.means.adjusted import adjustment_of
 from workbench.analyses.means.interactions import interaction_warnings
 from workbench.binding.linear_model import LinearModel
-from workbench.data.transforms import with_transformed
 from workbench.errors import InputError, unknown_name
 from workbench.frozen import lazy
 from workbench.inference.choice import error_model
 from workbench.inference.distributions import t_quantile
 from workbench.inference.error_model import ErrorModel, Estimates
 from workbench.inference.marginal import Estimator
+from workbench.inference.related_covariates import Covariates
 from workbench.inference.requirements import require_error
 from workbench.layout.cells import grid, grid_size_within_parents, without_vacant
 from workbench.layout.frames import cell_index
@@ -75,9 +76,15 @@ class Margin:
         ]
 
     def estimator_with(self, errors: ErrorModel) -> Estimator:
-        names, means = self.model.spec.covariates, self.model.system().basis.covariate_means
-        at = np.array([self.at.get(name, mean) for name, mean in zip(names, means, strict=True)])
-        return Estimator(errors, self.factors, self.cells, at, names.index(self.slope_of) if self.slope_of else None)
+        covariates = Covariates.of(self.model)
+        return covariates.estimator(errors, self.factors, self.cells, covariates.held(self.at), self.slope_of)
+
+    @lazy
+    def adjustment(self) -> str:
+        """Such as 'adjusted for age'; empty for slopes, and for means that are the plain ones."""
+        if self.slope_of:
+            return ""
+        return adjustment_of(self.model, self.target, self.factors, self.cells, self.estimates.value)
 
     @lazy
     def index(self) -> pd.Index:
@@ -101,7 +108,7 @@ class Margin:
         spec, how = self.model.spec, []
         if others := [name for name in spec.classifying if name not in self.by]:
             how.append(f"give equal weight to the levels of {listing(others)}")
-        if at_means := [name for name in spec.covariates if name not in (*self.at, self.slope_of)]:
+        if at_means := Covariates.of(self.model).at_the_mean(self.at, self.slope_of):
             how.append(f"hold {listing(at_means)} at the mean")
         if self.at:
             how.append(f"are for {listing(f'{name} = {value:.10g}' for name, value in self.at.items())}")
@@ -151,16 +158,9 @@ class Margin:
 def _checked(at: At, model: LinearModel) -> dict[str, float]:
     if not isinstance(at, Mapping):
         raise InputError(f'`at` cannot be {quoted(at)}; give a dict such as {{"length": 20}}.')
-    values: dict[str, float] = {}
     for name, value in at.items():
         if not isinstance(value, Real) or not isfinite(value):
             raise InputError(
                 f"{quoted(name)} cannot be held at {quoted(value)}; give one number, and ask again for another."
             )
-        one_row = pd.DataFrame({str(name): [float(value)]})
-        own = with_transformed(one_row, model.spec.covariates)  # x = 20 also settles log(x)
-        settled = {covariate: float(own[covariate].iloc[0]) for covariate in model.spec.covariates if covariate in own}
-        if not settled:
-            raise unknown_name("covariate", name, model.spec.covariates)
-        values |= settled
-    return values
+    return Covariates.of(model).settled_by({str(name): float(value) for name, value in at.items()})

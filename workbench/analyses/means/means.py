@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from workbench.analyses.means import contrasts, figures
+from workbench.analyses.means.adjusted import as_legend
 from workbench.analyses.means.contrast_weights import product_of
 from workbench.analyses.means.contrasts import Contrasts
 from workbench.analyses.means.margin import NOT_ESTIMABLE, Margin
@@ -148,7 +149,8 @@ class Means(Plottable):
         if np.isfinite(means).sum() == 1:
             return f"Only one {subject} can be estimated: {low}."
         unknown = f", apart from {np.isnan(means).sum()} that cannot be estimated" if np.isnan(means).any() else ""
-        return f"The {subject} runs from {low} to {high}{unknown}."
+        how = f", {self._margin.adjustment}," if self._margin.adjustment else ""
+        return f"The {subject}{how} runs from {low} to {high}{unknown}."
 
     @lazy
     def footnotes(self) -> tuple[Note, ...]:
@@ -175,6 +177,7 @@ class Means(Plottable):
 
     def document(self) -> Document:
         by, legend = listing(self.by), self._lettered_by.legend if self._lettered_by else ""
+        legend = f"{as_legend(self._margin.adjustment)} {legend}".strip()
         kind, subject = shown_as(self._margin)
         tables = [Table(f"{kind.capitalize()}s of {subject} by {by}", self.original_scale, legend=legend)]
         if subject != self.response:
