@@ -1,6 +1,7 @@
 """The cells of a table of marginal means, and the families into which they fall."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from math import isfinite
 from numbers import Real
 from typing import Any
@@ -11,6 +12,7 @@ import pandas as pd
 from workbench.analyses.means.adjusted import adjustment_of
 from workbench.analyses.means.interactions import interaction_warnings
 from workbench.binding.linear_model import LinearModel
+from workbench.display.noise import without_noise
 from workbench.errors import InputError, unknown_name
 from workbench.frozen import lazy
 from workbench.inference.choice import error_model
@@ -92,7 +94,8 @@ class Margin:
 
     @lazy
     def estimates(self) -> Estimates:
-        return self.estimator.estimate(np.eye(len(self.cells)))
+        found = self.estimator.estimate(np.eye(len(self.cells)))
+        return replace(found, value=without_noise(found.value, np.nanmax(np.abs([found.value, found.se]), initial=0)))
 
     def table(self, heading: str) -> pd.DataFrame:
         """The estimates under that heading, with `se`, `df`, `lower`, `upper` and `n`."""
