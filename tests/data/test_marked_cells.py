@@ -20,7 +20,7 @@ AMID = "|".join(["a,b,c,d", "1,2,3,4", "", *(f"x,{row},9,more" for row in SOILS.
 def test_only_the_marked_cells_are_read_and_rows_keep_their_numbers(cells, write):
     table = wb.read_table(write(AMID), cells=cells)
     pd.testing.assert_frame_equal(table, read(SOILS))
-    assert said(table) == "" and row_numbers_of(table).number(0) == 5
+    assert said(table) == f"Only the cells {cells} are read." and row_numbers_of(table).number(0) == 5
 
 
 @BOTH

@@ -136,7 +136,11 @@ class AnySequence(RuleBasedStateMachine):
         if not self.has_model:
             return ("no model",)
         means = [table.frame for table, _ in self.user.page("means").page.tables.values()]
-        numbers = sorted(round(float(x), 6) for frame in means for x in frame.select_dtypes("number").abs().fillna(0).to_numpy().ravel())
+        numbers = sorted(
+            round(float(x), 6)
+            for frame in means
+            for x in frame.select_dtypes("number").abs().fillna(0).to_numpy().ravel()
+        )
         return (*results_of(self.user.study, self.response, self.asked()), numbers)
 
     def act(self, *command):
@@ -235,7 +239,10 @@ class AnySequence(RuleBasedStateMachine):
         self.choose(
             ("filter", factor, level),
             ("edit_filter", position, "value", level),
-            lambda: self.now_called(factor) in self.rows and self.now_called(level) not in self.levels(self.now_called(factor)),
+            lambda: (
+                self.now_called(factor) in self.rows
+                and self.now_called(level) not in self.levels(self.now_called(factor))
+            ),
             lambda: f"is not {self.now_called(level)}",
         )
 
@@ -261,7 +268,10 @@ class AnySequence(RuleBasedStateMachine):
 
         def is_empty():
             named = {self.now_called(name): self.now_called(level) for name, level in cell}
-            return set(named) <= set(self.rows) and not (self.rows[list(named)].astype(str) == pd.Series(named)).all(axis=1).any()
+            return (
+                set(named) <= set(self.rows)
+                and not (self.rows[list(named)].astype(str) == pd.Series(named)).all(axis=1).any()
+            )
 
         self.choose(("cell", *cell), ("empty_cell", cell), is_empty, lambda: "emptying the cell")
 
@@ -358,7 +368,9 @@ class AnySequence(RuleBasedStateMachine):
 
         weights = " ".join({i: "1", i + 1: "-1"}.get(j, "0") for j in range(len(names)))
         if findings.chosen.contrasts_by(by) is None:
-            self.choose(("contrast", by), ("type_contrasts", f"mine: {weights}"), is_the_same_contrast, lambda: "the contrast")
+            self.choose(
+                ("contrast", by), ("type_contrasts", f"mine: {weights}"), is_the_same_contrast, lambda: "the contrast"
+            )
 
         def is_the_control():
             with contextlib.suppress(wb.InputError):
@@ -382,7 +394,9 @@ class AnySequence(RuleBasedStateMachine):
             self.user.does("choose_design", "blocks")
 
             def has_whole_plots():
-                return f"{self.now_called('block')}:{self.now_called('soil')}" in self.user.state.recipe.model.spec.units
+                return (
+                    f"{self.now_called('block')}:{self.now_called('soil')}" in self.user.state.recipe.model.spec.units
+                )
 
             self.choose("design", ("choose_whole", soil), has_whole_plots, lambda: "the units")
 
@@ -423,8 +437,14 @@ class AnySequence(RuleBasedStateMachine):
             ("toggle_factor", factor),
             ("toggle_effect", recipe.model.term_labels[-1]),
             ("empty_cell", [(name, str(row[name])) for name in spec.factors]),
-            ("enter_first", factor) if not self.user.state.plan[AnovaRequest].order else ("set_type", self.asked()["type"]),
-            ("toggle_means_factor", by, one_of([name for name in spec.factors if name not in by] or by[1:] or ["?"], pick)),
+            ("enter_first", factor)
+            if not self.user.state.plan[AnovaRequest].order
+            else ("set_type", self.asked()["type"]),
+            (
+                "toggle_means_factor",
+                by,
+                one_of([name for name in spec.factors if name not in by] or by[1:] or ["?"], pick),
+            ),
         ]
         if "rain" in recipe.table and "rain" not in spec.columns:
             twice.append(("toggle_covariate", "rain"))
@@ -486,13 +506,17 @@ class AnySequence(RuleBasedStateMachine):
         if written := printed_by_the_shell("verdict", "study.json"):
             assert answer in " ".join(written.split())
         if not isinstance(table, str):
-            by_shell = pd.read_csv(io.StringIO(printed_by_the_shell("anova", "study.json", "--format", "csv")), index_col=0)
+            by_shell = pd.read_csv(
+                io.StringIO(printed_by_the_shell("anova", "study.json", "--format", "csv")), index_col=0
+            )
             np.testing.assert_allclose(by_shell["p"].loc[table.index], table["p"], rtol=1e-6)
 
         report = self.user.report()
         assert report.front.headline.answer == answer
         section = next(each for each in report.sections if each.title.startswith("Analysis of variance"))
-        assert_same([section.document.tables[0].frame if section.document.tables else section.document.opening], [table])
+        assert_same(
+            [section.document.tables[0].frame if section.document.tables else section.document.opening], [table]
+        )
 
 
 AnySequence.TestCase.settings = settings(

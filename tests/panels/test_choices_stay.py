@@ -151,7 +151,9 @@ def test_a_row_that_is_left_out_stays_the_same_row_in_a_typed_layout():
     assert user.does("type_name", 0, "dose").study.data["mass"].tolist() == [0, 1, 2, 3, 7, 8]
     assert "Row 9 is left out: spilt." in user.study.notes and user.set_aside == ""
     user.does("type_cell", ["3"], "7 8 9.9")
-    assert 9.9 in user.study.data["mass"].tolist() and "leaving out the row with dose = 3 and mass = 99" in user.set_aside
+    assert (
+        9.9 in user.study.data["mass"].tolist() and "leaving out the row with dose = 3 and mass = 99" in user.set_aside
+    )
 
 
 def test_a_row_that_is_left_out_is_found_by_its_line_when_the_file_is_read_again():
@@ -190,7 +192,9 @@ def test_an_edit_lands_on_its_own_figure_alone():
     user.clicks("means", "toggle_means_factor", "variety").does("fold", "pairs")
     user.does("word_figure", user.figure_name("means", "differences"), "x_label", "", "Fed over unfed")
     labels = {each.title: x_labels(each.figures) for each in user.does("set_adjustment", "holm").report().sections}
-    assert [title for title in labels if "Fed over unfed" in labels[title]] == ["Comparisons by feed, variety: log(mass)"]
+    assert [title for title in labels if "Fed over unfed" in labels[title]] == [
+        "Comparisons by feed, variety: log(mass)"
+    ]
     assert "Fed over unfed" not in x_labels(user.does("set_control", "urea").page("means").page.figures.values())
 
 

@@ -32,7 +32,9 @@ def test_setting_the_study_shows_it_and_can_be_undone():
 
 def test_an_observer_hears_of_each_change_and_of_nothing_else():
     bench, heard = wb.Workbench(wb.sample("weight_gain")), []
-    bench.observe(lambda change: heard.append((change.old.rows_used, change.new.rows_used, bench.study.rows_used)), "study")
+    bench.observe(
+        lambda change: heard.append((change.old.rows_used, change.new.rows_used, bench.study.rows_used)), "study"
+    )
     click(bench, "show_tab", "cells")
     click(bench, "empty_cell", [["litter", "I"]])
     bench.study = wb.sample("cell_means")

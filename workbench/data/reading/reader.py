@@ -102,7 +102,7 @@ def read_text(text: str, options: ReadOptions) -> pd.DataFrame:
 
 def _read(file: IO[bytes], name: str, options: ReadOptions) -> pd.DataFrame:
     with unpacked(file, name, options.sheet) as found:
-        _require_small(found.file, found.is_packed)
+        require_small(found.file, found.is_packed)
         if found.members:
             options = replace(options, sheet=None)
         if found.kind == "text":
@@ -117,7 +117,7 @@ def _read(file: IO[bytes], name: str, options: ReadOptions) -> pd.DataFrame:
     return with_notes(data, [*found.notes, *notes_of(data)]) if found.notes else data
 
 
-def _require_small(file: IO[bytes], is_packed: bool) -> None:
+def require_small(file: IO[bytes], is_packed: bool) -> None:
     """A compressed file is unpacked as far as the limit and no further."""
     require_bytes(file.seek(MOST_BYTES + 1) if is_packed else file.seek(0, io.SEEK_END))
     file.seek(0)

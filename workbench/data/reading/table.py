@@ -121,7 +121,9 @@ class Table:
         if blank := self.grid.width - len(kept):
             on_columns.append(table_note(f"{counted(blank, 'blank column')} skipped."))
         on_rows = self.grid.notes(self._last_row, verdict.skipped)
-        return [*self._notes, *self.grid.header.notes, *on_rows, *verdict.notes, *on_columns, *self._beside(kept)]
+        on_cells = [table_note(f"Only the cells {self.options.cells} are read.")] if self.options.cells else []
+        on_table = [*self._notes, *on_cells, *self.grid.header.notes]
+        return [*on_table, *on_rows, *verdict.notes, *on_columns, *self._beside(kept)]
 
     def units(self, readings: dict[str, Reading]) -> dict[str, str]:
         """By column: those typed after its numbers, or else those in the row under the names."""

@@ -4,12 +4,13 @@ import io
 from typing import Any
 
 from workbench.data.reading.decoding import unusual_cells
-from workbench.display.markup import Html
+from workbench.display.markup import Html, join
 from workbench.panels.commands import takes
 from workbench.panels.controls import controls
 from workbench.panels.opening import read_as
 from workbench.panels.page import Page
 from workbench.panels.recipe import Upload
+from workbench.panels.tabs import raw_grid
 
 _GUESS: dict[Any, str] = {None: "guess"}
 _READ_OPTIONS: dict[str, tuple[str, dict[Any, str]]] = {
@@ -54,7 +55,8 @@ def options(page: Page, upload: Upload) -> Html:
             choices = choices | {chosen: str(chosen)}
         selects.append(page.select(label, choices, chosen, takes(read_as, name)))
     codes = upload.options.missing or ""
-    return controls(selects, page.text("Missing codes", codes, takes(read_as, "missing"), placeholder="such as -999"))
+    missing = page.text("Missing codes", codes, takes(read_as, "missing"), placeholder="such as -999")
+    return join(page.attempt(lambda: raw_grid.draw(page, upload), quiet=True), controls(selects, missing))
 
 
 def _encodings(content: bytes | str) -> dict[str, str]:
