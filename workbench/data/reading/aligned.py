@@ -53,16 +53,10 @@ def _borders(table: list[str]) -> list[int]:
     filled = {i for line in table for i, letter in enumerate(line) if letter != " "}
     starts = [i for i in sorted(filled) if i - 1 not in filled]
     # A space inside a name or a level is no border: a column has something both in the header and under it.
-    starts = [
-        a
-        for a, b in zip(starts, [*starts[1:], None], strict=True)
-        if a == starts[0] or (table[0][a:b].strip() and any(line[a:b].strip() for line in table[1:]))
-    ]
-    return [
-        a
-        for a in starts
-        if a == starts[0] or a - 2 not in filled or all(line[a - 2 : a + 1].count(" ") < 3 for line in table if line)
-    ]
+    spans = list(zip(starts, [*starts[1:], None], strict=True))[1:]
+    later = [a for a, b in spans if table[0][a:b].strip() and any(line[a:b].strip() for line in table[1:])]
+    are_tight = {a for a in later if all(line[a - 2 : a + 1].count(" ") < 3 for line in table if line)}
+    return [*starts[:1], *(a for a in later if a - 2 not in filled or a in are_tight)]
 
 
 def _names_just_above(lines: list[str], start: int, split: Callable[[str], list[str]]) -> bool:

@@ -7,13 +7,9 @@ from workbench.errors import InputError
 from workbench.notes import Note, Remedy
 from workbench.prose import quoted
 
-_WHICH_MARK = Remedy(
-    "decimal",
-    None,
-    "Choose the decimal mark",
-    python="say which mark is the decimal one, with decimal='.' or decimal=','",
-    shell='say which mark is the decimal one, with --decimal "." or --decimal ","',
-)
+_SAY = "say which mark is the decimal one, with "
+_ADVICE = _SAY + "decimal='.' or decimal=','", _SAY + '--decimal "." or --decimal ","'
+_WHICH_MARK = Remedy("decimal", None, "Choose the decimal mark", *_ADVICE)
 
 
 def decimal_mark(name: str, survey: Survey, elsewhere: set[str], separator: str) -> tuple[str, list[Note]]:

@@ -19,13 +19,9 @@ HEAD_ROWS = 400
 _HEAD_CELLS = 1_000
 _FEWEST_HEAD_ROWS = 60
 _ROWS_NAMED = 5
-_RAGGED = Remedy(
-    "separator",
-    None,
-    "Choose the separator",
-    python="put quotes around any value that holds the separator, or set `separator` or `header`",
-    shell="put quotes around any value that holds the separator, or set --separator or --header",
-)
+_QUOTE = "put quotes around any value that holds the separator, or set "
+_ADVICE = _QUOTE + "`separator` or `header`", _QUOTE + "--separator or --header"
+_RAGGED = Remedy("separator", None, "Choose the separator", *_ADVICE)
 
 
 class Grid:

@@ -141,8 +141,10 @@ class NotData:
         last = self._held[-1].texts(-1)
         if not all(last[j] for j in self._marks) or self._profile.words(last):
             return False
-        is_ordinary = self._profile.is_ordinary(last) or not self._labelled
-        return is_ordinary and not any(_worded(c.texts) for block in self._held for c in self._text_columns(block))
+        head = self._text_columns(self._grid.head)  # in which only a level comes twice running
+        levels = {column.texts[code] for column in head for code in column.codes[1:][np.diff(column.codes) == 0]}
+        words = (word for block in self._held for column in self._text_columns(block) for word in _worded(column.texts))
+        return (self._profile.is_ordinary(last) or not self._labelled) and all(word in levels for word in words)
 
     def _look_for_another_table(self, is_last: bool) -> None:
         for number in self._before_breaks[self._breaks_examined :]:
@@ -197,6 +199,7 @@ class _Suspects:
     """Whether the label is so unlike a level that the rows deserve a warning, whatever their numbers."""
     is_ordinary: bool = False
     chance: float = 1.0
+    tried: int = 0
 
 
 class _Rows:
@@ -238,14 +241,16 @@ class _Rows:
         family_of = {i: family for family in families for i in family.rows}
         self._is_data[[i for i, family in family_of.items() if family.is_odd]] = False
         for i, family in sorted(family_of.items()):
-            if family.chance < inf and self._measured[i]:
-                chance = self._chance_of_row(i, family)
+            if family.chance < inf and self._measured[i] and not (family.is_ordinary and family.tried > _MOST_TRIED):
+                family.tried += 1
+                is_idle = family.tried > _NEARBY and family.chance > _PROOF[False]  # as in a constant column
+                chance = inf if is_idle else self._chance_of_row(i, family)
                 family.chance = family.chance * chance if chance < inf else inf
                 self._is_data[family.rows if chance == inf else i] = chance == inf and not family.is_odd
         found, doubtful = [], []
         for family in families:
             # A count or a minimum is easy to hit, but not in one run of rows with a mean that is hard to hit.
-            run = {id(other): other for i in family.rows for other in _adjoining(family_of, i)}.values()
+            run = {id(other): other for i in family.rows[-_NEARBY:] for other in _adjoining(family_of, i)}.values()
             chance = prod(other.chance for other in run) if run else family.chance
             if chance < _PROOF[family.is_worded] and not family.is_ordinary:
                 found += family.rows
@@ -257,7 +262,8 @@ class _Rows:
         worded: dict[object, _Suspects] = {}
         others: list[_Suspects] = []
         for k, counts in enumerate(self._counts):
-            usual, words = median(counts.values() or [0]), set(_worded(list(counts)))
+            usual, most = median(counts.values() or [0]), max(counts.values() or [0])
+            words = set(_worded([label for label in counts if label.count(" ") < 3] + list(counts)[-_MOST_TRIED:]))
             rare = [label for label, count in counts.items() if count < max(2, usual) and self._may_stand_out(k, label)]
             places = defaultdict(list)
             for i in np.flatnonzero(np.frompyfunc({*words, *rare[-_MOST_TRIED:]}.__contains__, 1, 1)(self._labels[k])):
@@ -270,8 +276,8 @@ class _Rows:
                     continue
                 family = worded.setdefault(named if is_level else label, _Suspects([], named, is_worded=True))
                 family.rows += rows
-                family.is_ordinary |= self._are_ordinary(rows, k)
-                is_rare = len(rows) < max(2, max(counts.values()) * 0.7) and 1 not in np.diff(rows)
+                family.is_ordinary |= not is_level and self._are_ordinary(rows, k)
+                is_rare = len(rows) < max(2, most * 0.7) and 1 not in np.diff(rows)
                 lacks_a_cell = self._filled[rows[0]] < self._filled[: rows[0] or 1].min()
                 stands_out = lacks_a_cell or not ALSO_A_LEVEL.fullmatch(label)
                 family.is_odd |= bool(is_level and k in self._factors) or bool(is_rare and stands_out)
@@ -316,7 +322,7 @@ class _Rows:
 
     def _chance_of_row(self, i: int, family: _Suspects) -> float:
         near = slice(max(0, i - _NEARBY), i + _NEARBY)
-        is_ordinary = self._is_data[near] & (np.arange(len(self._numbers))[near] != i)
+        is_ordinary = self._is_data[near] & (self._numbers[near] != self._numbers[i])
         best, tried, filled = inf, set(), np.flatnonzero(np.isfinite(self._values[:, i]))
         for rows, is_all in self._scopes(i):
             if len(rows) >= (1 if family.is_worded and len(family.rows) > 1 else 3):
@@ -329,15 +335,12 @@ class _Rows:
 
     def _scopes(self, i: int) -> Iterator[tuple[np.ndarray, bool]]:
         """The sets of rows that a row may sum up, each with whether the rows that are no longer held belong to it."""
-        data = np.flatnonzero(self._is_data)
-        above, data = data[data < i], data[data != i]
-        if len(above):
-            cuts = np.flatnonzero(np.diff(self._numbers[above]) > 1)  # at a summary, or at a blank row
-            if len(cuts):
+        for start in (max(0, i - _FEWEST_ROWS_HELD), 0):  # a short look back mostly does
+            above = start + np.flatnonzero(self._is_data[start:i])
+            if len(cuts := np.flatnonzero(np.diff(self._numbers[above]) > 1)):  # at a summary, or at a blank row
                 yield above[cuts[-1] + 1 :], False
-            yield above, True
-        else:
-            yield data, False
+        data = np.setdiff1d(np.flatnonzero(self._is_data), [i], assume_unique=True)
+        yield (above, True) if len(above) else (data, False)
         if level := self._levels.get(i):
             has_level = (self._labels[:, data] == level).any(axis=0)
             yield data[has_level | (self._values[0, data] == to_number(level, "."))], False

@@ -83,10 +83,8 @@ def opened(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
 
 def require_bytes(size: int) -> None:
     if size > MOST_BYTES:
-        raise InputError(
-            f"The file is larger than the limit of {MOST_BYTES >> 20:,} MB; keep fewer columns, "
-            "or use `workbench rank`, which reads a CSV of any length."
-        )
+        said = f"The file is larger than the limit of {MOST_BYTES >> 20:,} MB"
+        raise InputError(f"{said}; keep fewer columns, or use `workbench rank`, which reads a CSV of any length.")
 
 
 def read_bytes(content: bytes, name: str, options: ReadOptions) -> pd.DataFrame:

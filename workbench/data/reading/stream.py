@@ -98,11 +98,8 @@ class TableStream:
 
     def _sample(self) -> pd.DataFrame:
         values = Values(self._values.readings, self._table.codes)
-        columns = {
-            name: joined([values.of(name, block.columns[j]) for block in self._first])
-            for j, name in enumerate(self._table.names)
-            if name in values.readings
-        }
+        read = {name: j for j, name in enumerate(self._table.names) if name in values.readings}
+        columns = {name: joined([values.of(name, b.columns[j]) for b in self._first]) for name, j in read.items()}
         rows = np.concatenate([block.rows for block in self._first])
         sample = pd.DataFrame(columns, index=range(len(rows))).set_axis(rows).iloc[:_SAMPLE_ROWS]
         for name, (row, cell) in sorted(self._slips.items(), key=lambda item: item[1]):

@@ -62,10 +62,8 @@ def statistics_named(label: str) -> tuple[tuple[str, ...], str]:
     return named, re.sub(r"\(?[\d.,]+ ?%\)?", "", SUMMARY_WORD.sub("", label)).strip(" .:=()-–%±+/")
 
 
-def chance_of(
-    columns: Iterable[tuple[float, np.ndarray, np.ndarray, np.ndarray]], statistics: tuple[str, ...]
-) -> float:
-    """Roughly how often a row of data would agree this well with the rows that it may sum up; inf if it disagrees.
+def chance_of(columns: Iterable[tuple[float, np.ndarray, np.ndarray, np.ndarray]], names: tuple[str, ...]) -> float:
+    """Roughly how often a row of data would agree this well with the named statistics of some rows; inf if not.
 
     Each column gives the row's value, the values of those rows, the count and sum of any more of them that are no
     longer held, and some ordinary values, which show the column's spread and how finely it is measured.
@@ -81,13 +79,13 @@ def chance_of(
             count, total = earlier[0] + len(summed), earlier[1] + summed.sum()
             known = {"sum": total, "mean": total / count, "count": count}
             if len(summed) > 1 and not earlier[0]:
-                known |= {name: _STATISTICS[name](summed) for name in statistics if name in _STATISTICS}
-            error = min((abs(known[name] - value) for name in statistics if name in known), default=inf)
+                known |= {name: _STATISTICS[name](summed) for name in names if name in _STATISTICS}
+            error = min((abs(known[name] - value) for name in names if name in known), default=inf)
             if not error <= _step(value) / 2 + _ROUNDING_ERROR * abs(value):
                 return inf
             chance = _coincidence(value, error, summed, ordinary)
             # Among coarse numbers, some statistic fits almost any. By value, since a copy of a column proves no more.
-            chances[value] = min(1, chance * len(statistics)) if chance > _COARSE else chance
+            chances[value] = min(1, chance * len(names)) if chance > _COARSE else chance
     return prod(chances.values())
 
 

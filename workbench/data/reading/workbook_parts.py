@@ -46,10 +46,8 @@ class Formats:
 def refuse_oversized(archive: zipfile.ZipFile) -> None:
     """A small file can unpack to gigabytes, or name one cell so far away that the grid up to it fills the memory."""
     if (size := sum(member.file_size for member in archive.infolist())) > MOST_UNPACKED_BYTES:
-        raise InputError(
-            f"The workbook unpacks to {size >> 20:,} MB, beyond the limit of {MOST_UNPACKED_BYTES >> 20} MB; "
-            "save the sheet you need as CSV."
-        )
+        said = f"The workbook unpacks to {size >> 20:,} MB, beyond the limit of {MOST_UNPACKED_BYTES >> 20} MB"
+        raise InputError(f"{said}; save the sheet you need as CSV.")
     for member in archive.infolist():  # reading to the end also proves that the stated size is true
         if member.filename == "content.xml":
             _walk_ods(archive.open(member))
