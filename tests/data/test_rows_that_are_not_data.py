@@ -111,6 +111,12 @@ def test_a_level_that_is_crossed_with_another_stays_though_it_is_the_sum_of_the_
     assert len(table) == 12 and "'Total'" in warnings(table)[0].text
 
 
+def test_a_level_that_sounds_like_a_summary_counts_towards_a_total():
+    rows = [f"{arm},{drug},{y},{1 - y}" for arm in ("new", "std") for drug in "abcd" for y in (0, 1, 1, 0)]
+    table = read("|".join(["arm,drug,cured,relapsed", *rows, "Total,,16,16"]))
+    assert len(table) == 32 and not warnings(table)
+
+
 def test_what_follows_a_proved_summary_is_named_in_a_warning():
     table = read(f"{SOILS}|Mean,5.9125|LSD,1.2")
     assert table.y.tolist() == [*Y, 1.2] and "'LSD'" in warnings(table)[0].text

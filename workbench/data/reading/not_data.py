@@ -31,6 +31,7 @@ _PROOF, _WORTH_A_WARNING = {True: 5e-4, False: 1e-5}, {True: 0.05, False: 1e-3}
 """Chances of a coincidence, for rows with a word for a summary and for those without."""
 _MOST_TRIED = 200
 _NEARBY = 30
+_LARGEST_GROUP = 5_000
 _FAR_BELOW = 100
 _LONGEST_LABEL = 60
 _LABEL_COLUMNS = 6
@@ -240,7 +241,7 @@ class _Rows:
         families = self._put_forward(names)
         family_of = {i: family for family in families for i in family.rows}
         self._is_data[[i for i, family in family_of.items() if family.is_odd]] = False
-        for i, family in sorted(family_of.items()):
+        for i, family in sorted(family_of.items(), key=lambda item: (item[1].is_ordinary, item[0])):
             if family.chance < inf and self._measured[i] and not (family.is_ordinary and family.tried > _MOST_TRIED):
                 family.tried += 1
                 is_idle = family.tried > _NEARBY and family.chance > _PROOF[False]  # as in a constant column
@@ -251,7 +252,7 @@ class _Rows:
         for family in families:
             # A count or a minimum is easy to hit, but not in one run of rows with a mean that is hard to hit.
             run = {id(other): other for i in family.rows[-_NEARBY:] for other in _adjoining(family_of, i)}.values()
-            chance = prod(other.chance for other in run) if run else family.chance
+            chance = prod(other.chance for other in run) if run and 1 not in np.diff(family.rows) else family.chance
             if chance < _PROOF[family.is_worded] and not family.is_ordinary:
                 found += family.rows
             elif family.is_odd or chance < _WORTH_A_WARNING[family.is_worded and len(family.rows) == 1]:
@@ -344,6 +345,7 @@ class _Rows:
         if level := self._levels.get(i):
             has_level = (self._labels[:, data] == level).any(axis=0)
             yield data[has_level | (self._values[0, data] == to_number(level, "."))], False
+        above = above[-_LARGEST_GROUP:]
         alike = np.ones(len(above), dtype=bool)
         for labels in self._labels[:-1]:
             written = above[labels[above] != ""]
@@ -352,7 +354,7 @@ class _Rows:
                 yield above[above >= written[written > others[-1]][0]], False
             if labels[i] and (same := labels[above] == labels[i]).any():
                 alike &= same
-        yield above[alike], bool(alike.all())
+        yield above[alike], False
         if len(self._values) > 1:  # of which the first may be a dose
             yield above[alike & (self._values[0, above] == self._values[0, i])], False
 
