@@ -154,6 +154,7 @@ RESULTS = {
     "six.manova(transform={'ends': [1, 0, 0, 0, 0, -1]}, error='A:B')": "table",
     "ancova.manova(adjustment='error')": "table",
     "six.manova().beyond('A')": "table",
+    "pair.manova().checks()": "table",
     "six.manova(extend='v6').discriminant('A')": f"{VARIATES} groups",
     "ancova.replace(order=1).manova().discriminant('B', n=2, rotation='varimax')": f"{VARIATES} groups",
     "ancova.manova().components('B')": "table",

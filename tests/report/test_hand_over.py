@@ -127,7 +127,7 @@ def test_each_further_response_has_a_page_of_its_own():
 def test_the_methods_name_what_was_done_once_and_tell_two_adjustments_apart(assay):
     text = report(assay, MeansRequest(("dose",)), PairsRequest(control="vehicle")).methods
     assert "titre (IU)" in text and "logarithm to base 10" in text
-    assert re.search(r"For dose, [^.]*Dunnett", text) and re.search(r"For [^.]*strain, [^.]*Tukey", text)
+    assert re.search(r"For dose: [^.]*Dunnett", text) and re.search(r"For [^.]*strain: [^.]*Tukey", text)
     sentences = text.split(". ")
     assert len(sentences) == len(set(sentences))
 

@@ -1,7 +1,8 @@
 """A table and a model become factors, occupied cells and columns of numbers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,14 @@ from workbench.prose import agree, counted, listing, quoted
 
 MOST_QUANTITATIVE_LEVELS = 50
 _MOST_LEVELS_OF_ONE_ROW_EACH = 12
+_MOST_ROWS_NAMED = 3
+
+
+class Averaged(NamedTuple):
+    """The labels of the table's rows, sorted by the mean that they went into, and where each mean's begin."""
+
+    labels: pd.Index
+    starts: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +40,20 @@ class NamedRows(Rows):
     numbers: RowNumbers
     groups: dict[str, tuple[np.ndarray, list[object]]]
     """The codes and the levels of each column that only says which unit or subject a row belongs to."""
+    averaged: Averaged | None = field(default=None, kw_only=True)
 
     def names(self, positions: np.ndarray) -> list[str]:
-        return [self.numbers.name(label) for label in self.index[positions]]
+        """Such as 'row 7', or for one that stands for several, 'the mean of rows 7, 8 and 9'."""
+        if self.averaged is None:
+            return [self.numbers.name(label) for label in self.index[positions]]
+        labels, starts = self.averaged
+        return [self._name_of_mean(labels[starts[i] : starts[i + 1]].unique()) for i in positions]
+
+    def _name_of_mean(self, labels: pd.Index) -> str:
+        if len(labels) == 1:
+            return self.numbers.name(labels[0])
+        numbers = listing((str(self.numbers.number(label)) for label in labels), most=_MOST_ROWS_NAMED)
+        return f"the mean of rows {numbers}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +87,7 @@ def complete_rows(data: pd.DataFrame, spec: Spec) -> CompleteRows:
     return CompleteRows(keep, len(keep), numbers, levels, missing, ordered)
 
 
-def rows_left_out(total: int, used: int, missing: Mapping[str, int]) -> tuple[Note, ...]:
+def rows_left_out(total: int, used: int, missing: Mapping[str, int], noun: str = "rows") -> tuple[Note, ...]:
     """The note that counts them by column; an error where nothing is left."""
     by_column = listing((f"{count:,} in {name}" for name, count in missing.items()), most=30)
     if not total:
@@ -77,7 +97,7 @@ def rows_left_out(total: int, used: int, missing: Mapping[str, int]) -> tuple[No
     if used == total:
         return ()
     left = total - used
-    text = f"{left:,} of {total:,} rows {agree(left, 'is', 'are')} left out for missing values: {by_column}."
+    text = f"{left:,} of {total:,} {noun} {agree(left, 'is', 'are')} left out for missing values: {by_column}."
     return (Note("missing values", text),)
 
 
@@ -121,7 +141,7 @@ def classify(
 
 def encode(data: pd.DataFrame, spec: Spec) -> tuple[Variables, np.ndarray, NamedRows, tuple[Note, ...]]:
     complete = complete_rows(data, spec)
-    left_out = rows_left_out(len(data), complete.count, complete.missing)
+    left_out = rows_left_out(len(data), complete.count, complete.missing, "observations" if spec.counts else "rows")
     variables, cells, cell_of_row, notes = classify(complete, spec, complete.count)
     for name in spec.responses + spec.covariates:
         require_variation(name, complete.numbers[name].min(), complete.numbers[name].max(), spec)

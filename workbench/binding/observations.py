@@ -40,7 +40,11 @@ def observe_rows(data: pd.DataFrame, spec: Spec) -> Observed:
     variables, codes, rows, notes = encode(seen, spec)
     visits, on_subjects = one_row_a_visit(spec, variables, codes, rows) if spec.subject else (rows, [])
     observed = _summed(variables, codes, visits, (*on_weights, *notes, *on_subjects), spec)
-    repeated = int(rows.index.duplicated().sum()) if spec.counts else 0
+    # Rows cannot be told apart by their labels, which a table may repeat. A row seen k times is k rows here.
+    repeated = 0
+    if spec.counts:
+        counts = as_numbers(seen, spec.counts)[complete_rows(seen, spec).keep]
+        repeated = len(counts) - round((1 / counts).sum())
     return replace(observed, averaged_away=len(rows.cell) - len(visits.cell), repeated=repeated)
 
 

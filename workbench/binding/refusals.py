@@ -1,10 +1,12 @@
 """The sentences with which a model turns down what it cannot do."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from workbench.errors import InputError, unknown_name
 from workbench.model.asked_terms import MOST_CONSTANTS
 from workbench.model.spec import Spec
+from workbench.model.units import unit_columns
+from workbench.model.variables import Factor
 from workbench.prose import listing, quoted
 
 
@@ -56,6 +58,22 @@ def rows_not_independent(analysis: str) -> InputError:
     return InputError(
         f"{analysis} assumes independent rows, which units and subjects rule out; "
         "analyse one response at a time, or give each subject one row."
+    )
+
+
+def manova_of_repeated_measures(spec: Spec, within: Sequence[Factor]) -> InputError:
+    """Subjects as blocks give the exact test of two occasions. Any other design needs the occasions side by side."""
+    opening = "MANOVA assumes independent rows, which repeated measures rule out; "
+    occasions = listing(factor.name for factor in within)
+    is_paired = [factor.size for factor in within] == [2] and spec.classifying == (within[0].name,)
+    if is_paired and not (spec.units or spec.covariates) and len(columns := unit_columns(spec.subject or "")) == 1:
+        return InputError(
+            f"{opening}make {columns[0]} a block instead of the subject, for the exact joint test of {occasions}."
+        )
+    return InputError(
+        f"{opening}give each subject one row, with a column for each response on each occasion, and name the changes "
+        f"within each response as a custom `transform`. The Intercept row of Type III then tests {occasions}, "
+        "and each factor's row its interaction with that."
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.binding.encoding import NamedRows
+from workbench.binding.encoding import Averaged, NamedRows
 from workbench.binding.groupings import Grouping, grouping_of, within_factors
 from workbench.errors import InputError
 from workbench.layout.cells import group_rows
@@ -39,12 +39,14 @@ def _averaged(rows: NamedRows, visit: np.ndarray) -> NamedRows:
     """The rows' means by visit, each with the position and the name of its first row."""
     first = np.sort(np.unique(visit, return_index=True)[1])
     counts = np.bincount(visit)
+    by_mean = np.argsort(np.argsort(visit[first])[visit], kind="stable")
     return replace(
         rows,
         cell=rows.cell[first],
         covariates=[values[first] for values in rows.covariates],
         responses=[(np.bincount(visit, values) / counts)[visit[first]] for values in rows.responses],
         index=rows.index[first],
+        averaged=Averaged(rows.index[by_mean], np.append(0, np.cumsum(counts[visit[first]]))),
         groups={name: (codes[first], levels) for name, (codes, levels) in rows.groups.items()},
     )
 

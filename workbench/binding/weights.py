@@ -31,7 +31,9 @@ def as_often_as_seen(data: pd.DataFrame, spec: Spec) -> tuple[pd.DataFrame, list
     if spec.counts:
         counts = _checked(data, spec.counts, "count")
         times *= np.nan_to_num(counts, nan=1)  # a blank stays, to be counted among the missing values
-        notes.append(Note("weights", f"Each row stands for as many observations as its {spec.counts} says."))
+        text = f"Each row stands for as many observations as its {spec.counts} says"
+        nil = int((counts == 0).sum())
+        notes.append(Note("weights", f"{text}, which for {counted(nil, 'row')} is none." if nil else f"{text}."))
     if times.sum() > MOST_OBSERVATIONS:
         raise InputError(
             f"The counts add up to {times.sum():,.0f}, beyond the limit of {MOST_OBSERVATIONS:,}; "
@@ -40,6 +42,11 @@ def as_often_as_seen(data: pd.DataFrame, spec: Spec) -> tuple[pd.DataFrame, list
     if len(data) and not times.any():
         raise InputError(f"Every row has 0 in {quoted(spec.weighing[-1])}, so none is left; choose another column.")
     return data[list(spec.columns)].iloc[np.repeat(np.arange(len(data)), times.astype(int))], notes
+
+
+def rows_of_no_weight(data: pd.DataFrame, spec: Spec) -> int:
+    """How many have a weight or a count of 0. Nothing is missing from them, though they are not used."""
+    return int(np.count_nonzero(np.logical_or.reduce([as_numbers(data, name) == 0 for name in spec.weighing])))
 
 
 def _checked(data: pd.DataFrame, column: str, kind: str) -> np.ndarray:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from workbench.data.levels import level_label
 from workbench.display.headings import HEADINGS, PROBABILITIES
+from workbench.display.noise import tidied
 from workbench.display.theme import Figure
 from workbench.notes import Note
 from workbench.prose import p_value, probability
@@ -28,6 +29,12 @@ class Table:
     user_columns: frozenset[str] = frozenset()
     """Columns named by the user, which get no heading or format of ours."""
     headings: Mapping[str, str] = field(default_factory=dict)
+    key: str = ""
+    """What these columns are. The legend holds however the numbers are laid out, and this does not."""
+
+    @property
+    def foot(self) -> str:
+        return f"{self.key} {self.legend}".strip()
 
     @property
     def index_names(self) -> list[str]:
@@ -49,7 +56,7 @@ class Table:
 
     def shown(self, everything: bool = False, most: int | None = None) -> tuple[list[str], list[list[str]], list[bool]]:
         """Headings, rounded rows, and which columns are numbers. The index comes first."""
-        frame, columns = self.frame.iloc[:most], self.columns(everything)
+        frame, columns = tidied(self.frame, self.user_columns).iloc[:most], self.columns(everything)
         index = [list(map(level_label, frame.index.get_level_values(i))) for i in range(len(self.index_names))]
         cells = index + [self._rounded(frame, column) for column in columns]
         headings = self.index_names + [self.heading(column)[0] for column in columns]

@@ -172,7 +172,7 @@ class _Sheet:
             if label in table.emphasis:
                 self._write(self._row, len(values), "*", None)
             self._row += 1
-        self._text(table.legend, font_color="#57606a")
+        self._text(table.foot, font_color="#57606a")
 
     def _headings(self, headings: list[str], is_numeric: list[bool]) -> None:
         for column, (heading, right) in enumerate(zip(headings, is_numeric, strict=True)):

@@ -43,7 +43,7 @@ def table_html(
             tag("thead", tag("tr", head, tag("td") if table.emphasis else None)),
             tag("tbody", body),
         ),
-        tag("p.wb-legend", table.legend + more) if table.legend or more else None,
+        tag("p.wb-legend", table.foot + more) if table.foot or more else None,
     )
 
 

@@ -34,7 +34,7 @@ def table_text(table: Table, most: int | None = None) -> str:
         "  ".join([*map(_pad, line, widths, numeric), star]).rstrip() for line, star in zip(lines, stars, strict=True)
     ]
     more = [f"... and {len(table.frame) - len(rows):,} more rows"] if len(rows) < len(table.frame) else []
-    return "\n".join([_printable(table.title), *body, *more, *textwrap.wrap(_printable(table.legend), WIDTH)])
+    return "\n".join([_printable(table.title), *body, *more, *textwrap.wrap(_printable(table.foot), WIDTH)])
 
 
 def as_markdown(table: Table, everything: bool = False) -> str:

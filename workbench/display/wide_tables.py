@@ -43,7 +43,8 @@ def in_parts(table: Table, letters: int) -> list[Table]:
             table,
             title=f"{table.title} (continued)" if number > 1 else table.title,
             plain=(*repeated, *group),
-            legend=table.legend if number == len(groups) else "",
+            legend=table.foot if number == len(groups) else "",
+            key="",
         )
         for number, group in enumerate(groups, start=1)
     ]

@@ -98,7 +98,7 @@ class WordDocument:
         self._tables += 1
         for part in in_parts(table, _LETTERS_ACROSS):
             self.paragraph(part.title, "Caption", bold=f"Table {self._tables}.", keep=True)
-            legend = part.legend
+            legend = part.foot
             if len(part.frame) > MOST_ROWS:
                 legend += f" Only the first {MOST_ROWS} of {len(part.frame):,} rows are shown; the workbook has more."
             self._grid(part, has_legend=bool(legend))

@@ -16,12 +16,13 @@ from workbench.model.spec import Convention, Spec
 from workbench.notes import Note
 from workbench.prose import listing
 
+NO_SPREAD_TO_GO_BY = "the model fixes it at zero, or it rests on a cell with one row, or only on cells with no spread"
 _NEGLIGIBLE = 1e-12
 """A share of a variance that is smaller than this is rounding error."""
 
 
 class Hc3(LeastSquares):
-    why_no_test = f"the model fixes it at zero, or {UNKNOWN_SPREAD}"
+    why_no_test = NO_SPREAD_TO_GO_BY
 
     def __init__(
         self, model: LinearModel, target: int, part: ModelPart | None = None, convention: Convention = "unrestricted"

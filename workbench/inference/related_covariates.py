@@ -18,7 +18,7 @@ from workbench.prose import listing, quoted
 _SAME_VALUE = 1e-6
 
 
-class Source(NamedTuple):
+class MadeFrom(NamedTuple):
     """The column that a covariate is made from, and how. A covariate that is the column itself has no transform."""
 
     column: str
@@ -34,16 +34,16 @@ class Source(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Covariates:
     model: LinearModel
-    sources: dict[str, Source]
+    sources: dict[str, MadeFrom]
 
     @classmethod
     def of(cls, model: LinearModel) -> "Covariates":
-        def source(name: str) -> Source:
+        def source(name: str) -> MadeFrom:
             # A file that is read in blocks leaves no table behind, but its covariates still have their names.
             found = transform_behind(name, model.data) if len(model.data) else named_in(name, model.spec.covariates)
-            return Source(found[1], found[0]) if found else Source(name)
+            return MadeFrom(found[1], found[0]) if found else MadeFrom(name)
 
-        sources = model.memory.keep(Source, lambda: {name: source(name) for name in model.spec.covariates})
+        sources = model.memory.keep(MadeFrom, lambda: {name: source(name) for name in model.spec.covariates})
         return cls(model, sources)
 
     def relatives(self, name: str) -> list[str]:
@@ -91,7 +91,7 @@ class Covariates:
         return _TotalSlopes(errors, factors, cells, at, rates)
 
     def _following(self, name: str, value: float) -> dict[str, float]:
-        source, one = self.sources.get(name, Source(name)), np.array([value])
+        source, one = self.sources.get(name, MadeFrom(name)), np.array([value])
         related = [covariate for covariate, own in self.sources.items() if own.column == source.column]
         if not related:
             raise unknown_name("covariate", name, self.sources)

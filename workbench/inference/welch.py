@@ -8,21 +8,26 @@ from workbench.binding.linear_model import LinearModel
 from workbench.errors import InputError
 from workbench.inference.assumptions import SIZES_ASSUME_EQUAL_VARIANCES, Assumptions, of_unequal_variances
 from workbench.inference.error_model import UNKNOWN_SPREAD, Estimates, FTest, ModelPart, Tests
+from workbench.inference.hc3 import NO_SPREAD_TO_GO_BY
 from workbench.inference.hypotheses import Hypotheses
 from workbench.inference.least_squares import LeastSquares
 from workbench.layout.columns import dense
 from workbench.model.spec import Convention, Spec
 from workbench.notes import Note
-from workbench.prose import listing
+from workbench.prose import counted, listing
 
 _NEGLIGIBLE = 1e-18
 """A share of a sum of squares that is smaller than this is rounding error."""
 
 
 class Welch(LeastSquares):
-    """Every estimate is a weighted sum of the cell means, and so has a variance, and df, from theirs."""
+    """Every estimate is a weighted sum of the cell means, and so has a variance, and df, from theirs.
 
-    why_no_test = f"the model fixes it at zero, or {UNKNOWN_SPREAD}"
+    A cell whose rows are all alike adds nothing to that variance, as in Welch's t test. A test of several df weighs
+    each cell by the reciprocal of its variance, and so needs a spread in all of them.
+    """
+
+    why_no_test = NO_SPREAD_TO_GO_BY
     has_one_df = False
     error_columns = ("error_df",)
 
@@ -37,9 +42,10 @@ class Welch(LeastSquares):
             )
         self._df = model.cells.counts - 1
         self._variances = _within_ss(model, target) / np.maximum(self._df, 1)
-        self._is_known = self._variances > self.system.noise_ss[target] / model.n
-        self.knows_every_cell = bool(self._is_known.all())
-        if self._is_known.sum() < 2:
+        self._varies = self._variances > self.system.noise_ss[target] / model.n
+        self._variances[~self._varies] = 0
+        self.knows_every_cell = bool(self._varies.all())
+        if np.count_nonzero(self._df) < 2 or not self._varies.any():
             raise InputError(
                 "Welch's and Games-Howell's tests need two or more differing rows in each cell, blocks included; "
                 "use HC3 tests instead, or transform the response."
@@ -54,13 +60,13 @@ class Welch(LeastSquares):
     def estimates(self, directions: np.ndarray) -> Estimates:
         roots, known = self._roots(directions)
         parts = roots**2
-        variance = np.where(known & parts.any(axis=1), parts.sum(axis=1), np.nan)
+        variance = np.where(known, parts.sum(axis=1), np.nan)
         df = variance**2 / np.where(variance > 0, parts**2 @ (1 / np.maximum(self._df, 1)), 1)
         return Estimates(directions @ self.fitted, np.sqrt(variance), df, roots)
 
     def test(self, space: np.ndarray, offset: np.ndarray | float = 0.0) -> FTest:
         plain, (roots, known) = super().test(space, offset), self._roots(space)
-        if not known.all():
+        if not known.all() or (len(space) > 1 and _rests_on(space @ self._on_cells, ~self._varies).any()):
             return replace(plain, f=np.nan, error_df=np.nan, problem=UNKNOWN_SPREAD)
         basis, triangle = np.linalg.qr(roots.T)
         wald = float((np.linalg.solve(triangle.T, space @ self.fitted + offset) ** 2).sum())
@@ -75,9 +81,10 @@ class Welch(LeastSquares):
         return [*notes, SIZES_ASSUME_EQUAL_VARIANCES]
 
     def estimate_notes(self) -> list[Note]:
-        return [
-            Note("method", "Standard errors come from each cell's own variance, with Welch and Satterthwaite's df.")
-        ]
+        text = "Standard errors come from each cell's own variance, with Welch and Satterthwaite's df."
+        if flat := int(np.count_nonzero(~self._varies & (self._df > 0))):
+            text += f" The rows of {counted(flat, 'cell')} are all alike, and that variance of 0 is taken on trust."
+        return [Note("method", text)]
 
     @property
     def methods(self) -> str:
@@ -88,10 +95,14 @@ class Welch(LeastSquares):
         return "Welch's" if len(self.model.spec.classifying) == 1 else "Welch and Johansen's"
 
     def _roots(self, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """What each cell adds to each estimate's error, and whether all the cells that it needs have a variance."""
+        """What each cell adds to each estimate's error, and whether the cells that it needs give it a variance."""
         weights = directions @ self._on_cells
-        on_unknown = (weights[:, ~self._is_known] ** 2).sum(axis=1)
-        return weights * np.sqrt(self._variances), on_unknown <= _NEGLIGIBLE * (weights**2).sum(axis=1)
+        known = ~_rests_on(weights, self._df == 0) & _rests_on(weights, self._varies)
+        return weights * np.sqrt(self._variances), known
+
+
+def _rests_on(weights: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    return (weights[:, cells] ** 2).sum(axis=1) > _NEGLIGIBLE * (weights**2).sum(axis=1)
 
 
 def _within_ss(model: LinearModel, target: int) -> np.ndarray:

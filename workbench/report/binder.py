@@ -77,10 +77,10 @@ class Binder:
         self._sections.append(replace(section, title=section.title + self._suffix))
 
     def explain(self, sentence: str) -> None:
-        """At the foot of the last section's first table, if it has one."""
+        """Says what the columns of the last section's first table are, if it has one."""
         document = self.last.document
         for first in document.tables[:1]:
-            explained = replace(first, legend=f"{sentence} {first.legend}".strip())
+            explained = replace(first, key=sentence)
             self.last = replace(self.last, document=replace(document, tables=(explained, *document.tables[1:])))
 
     @property

@@ -22,6 +22,7 @@ from workbench.analyses.tables.anova import Anova, HypothesisRequest
 from workbench.analyses.tables.cell_weights import CellWeights
 from workbench.analyses.tabulated import Tabulated
 from workbench.analyses.verdict.verdict import Verdict
+from workbench.binding.lost_subjects import lost_subjects
 from workbench.display.document import Document, Section, Table
 from workbench.display.theme import Figure
 from workbench.errors import InputError
@@ -31,7 +32,7 @@ from workbench.prose import agree, listing, percent
 from workbench.report.binder import Binder
 from workbench.report.design_words import design_in_words, rows_in_words
 from workbench.report.findings import Findings
-from workbench.report.front_page import front_page, limits_in_words
+from workbench.report.front_page import front_page
 from workbench.report.methods import methods_paragraph
 from workbench.report.open_folds import add_open_folds
 from workbench.report.parts import Chapter, Front, Headline, Report
@@ -76,7 +77,8 @@ def report_of(findings: Findings) -> Report:
             page = None
         else:
             page = _results(binder, own, "")
-        chapters.append(Chapter(f"Results for {response}" if several else "Results", binder.take(), page, suffix))
+        title = f"Results for {response}" if several else "Results"
+        chapters.append(Chapter(title, binder.take(), page, suffix, (page or front).headline))
         _other_views(binder, own, with_plots=response == first)
         if response == first:
             add_open_folds(binder, own)
@@ -107,7 +109,8 @@ def _opening(findings: Findings, design: str) -> str:
         excluded = [f"Rows were left out on purpose in {len(excluded)} steps, which the methods give."]
     if random := model.spec.random:  # in the methods, the table's own sentence says so
         design += f" {listing(random)} {agree(len(random), 'was', 'were')} taken as random."
-    return " ".join(filter(None, [design, f"The analysis rests on {rows_in_words(model)}.", *excluded]))
+    rests_on = f"The analysis rests on {rows_in_words(model)}."
+    return " ".join(filter(None, [design, rests_on, lost_subjects(model), *excluded]))
 
 
 def _results(binder: Binder, findings: Findings, design: str, doubts: tuple[Note, ...] = (), taken: int = 0) -> Front:
@@ -121,8 +124,7 @@ def _results(binder: Binder, findings: Findings, design: str, doubts: tuple[Note
     _follow_ups(binder, findings)
     if findings.model.observations.rows is not None:
         binder.add("Checks", lambda: findings.of(ChecksRequest), USUAL_PLOTS, "checks")
-    level = percent(findings.model.spec.confidence)
-    return front_page(headline, design, _descriptives(binder, findings), sources, level, taken)
+    return front_page(headline, design, _descriptives(binder, findings), sources, taken)
 
 
 def _verdict(binder: Binder, findings: Findings) -> Headline:
@@ -173,7 +175,7 @@ def _means_and_pairs(binder: Binder, findings: Findings, is_chosen: bool = False
     by, is_drawn = ", ".join(findings.means_by), is_chosen or len(findings.means_by) > 1
     means = binder.add(f"Means by {by}", findings.lettered_means, [Means.draw_means] if is_drawn else [], "scale")
     level = percent(findings.model.spec.confidence)
-    binder.explain(limits_in_words(level))
+    binder.explain(f"Lower and upper are the limits of {level} intervals.")
     leading = [binder.last]
     has_letters = means is not None and "letters" in means.table
     drawn = [Comparisons.draw_differences] if is_chosen and not has_letters else []
@@ -262,6 +264,7 @@ def _several_responses(binder: Binder, findings: Findings) -> None:
     model = findings.model
     if model.terms:
         binder.add("Multivariate analysis of variance", findings.manova)
+        binder.add("Checks of the joint tests", lambda: findings.manova().ask(Manova.checks))
         binder.add("Joint ranking", findings.joint_ranking, _PLOTS_OF_RANKING, topic=None)
     if model.effects:
         binder.add(

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from workbench.binding.groupings import grouping_of
 from workbench.binding.linear_model import LinearModel
+from workbench.binding.weights import rows_of_no_weight
 from workbench.display.axis_labels import with_unit
 from workbench.guess.design import AnsweredDesign, Design
 from workbench.model.roles import unit_in_words
@@ -24,7 +25,9 @@ def design_in_words(model: LinearModel, answered: AnsweredDesign | None) -> str:
 
 def rows_in_words(model: LinearModel) -> str:
     """'n = 69 observations (3 rows with missing values left out)'."""
-    left_out = len(model.data) - model.table_rows_used if model.observations.rows is not None else 0
+    left_out = 0
+    if model.observations.rows is not None:
+        left_out = len(model.data) - model.table_rows_used - rows_of_no_weight(model.data, model.spec)
     incomplete = f" ({counted(left_out, 'row')} with missing values left out)" if left_out else ""
     return f"n = {model.rows_used:,} observations{incomplete}"
 
@@ -69,7 +72,8 @@ def _repeated(model: LinearModel, subject: str) -> str:
         "within": [name for name in model.spec.factors if name in within],
     }
     placed = ", and ".join(f"{_factors(model, names)} {side} subjects" for side, names in sides.items() if names)
-    return f"The design had repeated measures on {counted(size, 'subject')}{placed and ', with '}{placed}."
+    opening = "There were" if size == model.n else "The design had repeated measures on"
+    return f"{opening} {counted(size, 'subject')}{placed and ', with '}{placed}."
 
 
 def _size(model: LinearModel, unit: str) -> int:

@@ -24,18 +24,8 @@ _MOST_ACROSS = 7
 _MOST_CAUTIONS = 4
 
 
-def limits_in_words(level: str) -> str:
-    """It leads the legend of a table of means."""
-    return f"Lower and upper are the limits of {level} intervals."
-
-
-def front_page(
-    headline: Headline, design: str, plot: Figure | None, sources: list[Section], level: str, taken: int = 0
-) -> Front:
-    """`sources` are the sections of the table, the means and any comparisons, whose intervals have this `level`.
-
-    `taken` lines are in other use.
-    """
+def front_page(headline: Headline, design: str, plot: Figure | None, sources: list[Section], taken: int = 0) -> Front:
+    """`sources` are the sections of the table, the means and any comparisons. `taken` lines are in other use."""
     sources = [section for section in sources if section.document.tables]
     tables = [section.document.tables[0] for section in sources]
     headline = replace(headline, cautions=headline.cautions[:_MOST_CAUTIONS])
@@ -43,12 +33,12 @@ def front_page(
         tuple(note for note in section.document.notes if _must_lead(note) and note not in headline.cautions)
         for section in sources
     ]
-    texts = [f"{headline.answer} {headline.details}", design, *(table.legend for table in tables)]
+    texts = [f"{headline.answer} {headline.details}", design, *(table.foot for table in tables)]
     texts += [note.text for notes in (headline.cautions, *warnings) for note in notes]
     room = _LINES - taken - sum(math.ceil(len(text) / _LETTERS_A_LINE) for text in texts)
     room -= _AROUND_A_TABLE * len(tables) + len(headline.cautions) // 2
     if sum(len(table.frame) for table in tables) > room:
-        tables = [_crossed(table, level) or table for table in tables]
+        tables = [_crossed(table) or table for table in tables]
     if sum(len(table.frame) for table in tables) > room:
         room -= len(tables)  # for the line that says what is left out
     allowed = _shared_out([len(table.frame) for table in tables], room)
@@ -90,7 +80,7 @@ def _cut(table: Table, rows: int) -> Table:
     return replace(table, title=f"{table.title}, in part", frame=kept, legend=legend)
 
 
-def _crossed(table: Table, level: str) -> Table | None:
+def _crossed(table: Table) -> Table | None:
     """Means by several factors, with the levels of one across the page; None for any other table."""
     frame = table.frame
     if frame.index.nlevels < 2 or not {"mean", "se"} <= set(frame) or (decimals := decimals_for(frame["se"])) is None:
@@ -108,5 +98,5 @@ def _crossed(table: Table, level: str) -> Table | None:
     names = {each: f"{frame.index.names[across]} {level_label(each)}" for each in levels[across]}
     grid = pd.Series(cells, frame.index).str.strip().unstack(across)
     grid = grid.reindex(index=frame.index.droplevel(across).unique(), columns=list(names)).rename(columns=names)
-    legend = table.legend.replace(limits_in_words(level), "Standard errors are in brackets.")
-    return Table(f"{table.title}, in brief", grid, legend=legend, user_columns=frozenset(grid))
+    key = "Standard errors are in brackets."
+    return Table(f"{table.title}, in brief", grid, legend=table.legend, user_columns=frozenset(grid), key=key)

@@ -28,7 +28,7 @@ class Account(NamedTuple):
 def methods_paragraph(model: LinearModel, design: str, steps: Iterable[Account]) -> str:
     """The design, the data and the model, and then each topic once."""
     responses = listing((_measured(model, target) for target in range(len(model.spec.responses))), most=12)
-    how = "" if model.spec.has_units else "by least squares "
+    how = "" if model.spec.has_units else f"by {'weighted ' if model.spec.weights else ''}least squares "
     sentences = [
         design,
         f"We analysed {responses or 'a planned layout'} {how}with Workbench {__version__}, "
@@ -77,24 +77,10 @@ def _told_apart(steps: list[Account]) -> list[str]:
     ways = {each.sentences: [step for step in steps if step.sentences == each.sentences] for each in steps}
     if len(ways) < 2:
         return list(ways)
-    # What all of them begin or end with is said once.
-    split = [sentences.removesuffix(".").split(". ") for sentences in ways]
-    common = [sentence for sentence in split[0] if all(sentence in each for each in split)]
     by_factor = len({(step.by, step.sentences) for step in steps}) == len({step.by for step in steps})
     several = len({step.response for step in steps}) > 1
-    told = [f"{sentence}." for sentence in common]
-    for sentences, own in zip(split, ways.values(), strict=True):
-        scopes = [
-            step.by if by_factor else " by ".join(filter(None, [step.response if several else "", step.by]))
-            for step in own
-        ]
-        if rest := ". ".join(sentence for sentence in sentences if sentence not in common):
-            told.append(f"For {listing(dict.fromkeys(scopes))}, {_continued(rest)}.")
-    return told
 
+    def scope(step: Account) -> str:
+        return step.by if by_factor else " by ".join(filter(None, [step.response if several else "", step.by]))
 
-def _continued(sentence: str) -> str:
-    """With a small first letter, unless it begins with a name."""
-    first = sentence.partition(" ")[0]
-    is_ours = first in ("The", "At", "Means", "Slopes", "Effects", "No", "All", "Each", "We", "Equal", "A")
-    return sentence[0].lower() + sentence[1:] if is_ours else sentence
+    return [f"For {listing(dict.fromkeys(map(scope, own)))}: {sentences}" for sentences, own in ways.items()]

@@ -40,6 +40,8 @@ class Chapter:
     front: Front | None = None
     suffix: str = ""
     """What the titles of its sections end in, to name their response."""
+    headline: Headline | None = None
+    """Where its first section is a verdict, the sentences which that has given up to a front page."""
 
 
 @dataclass(frozen=True)

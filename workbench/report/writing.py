@@ -18,11 +18,10 @@ from workbench.report.word_file import word_file_drawn_here
 
 def workbook(report: Report) -> bytes:
     """It opens on the verdict, with the methods next."""
-    headlines = iter(front.headline for front in report.fronts)
     sections = [
-        _under(next(headlines), section) if section.title == f"Verdict{chapter.suffix}" else section
+        _under(chapter.headline, section) if chapter.headline and not place else section
         for chapter in report.chapters
-        for section in chapter.sections
+        for place, section in enumerate(chapter.sections)
     ]
     methods = Section("Methods", Document(report.methods))
     return as_workbook([*sections[:1], methods, *sections[1:]], report.data)

@@ -75,6 +75,9 @@ class BoxCox:
         best = _written(self.estimate) + (" or beyond" if abs(self.estimate) == LIMIT else "")
         found = f"Box-Cox: the best power of {self.column} is {best} ({percent(self.confidence)}: {lower} to {upper})"
         found += f" without {self.without}" if self.without else ""
+        if self.doubt and not self.holds(POWERS[self.advised]):
+            text = f"{found}, which holds no usual transformation; the nearest is its {_NAMES[self.advised]}."
+            return warning("assumption", text, self._remedy())
         if self.doubt:
             return warning("assumption", f"{found}, which points to its {_NAMES[self.advised]}.", self._remedy())
         if not self.holds(POWERS[self.current]):

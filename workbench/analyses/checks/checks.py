@@ -141,8 +141,9 @@ class Checks(Plottable):
             made.append("equal slopes by adding each covariate's interaction with each factor")
         if isinstance(self._box_cox, BoxCox):
             made.append(f"the scale by the Box-Cox {self._residuals.likelihood_name}")
-        made.append("outliers by studentised residuals with Bonferroni's adjustment")
-        return f"The assumptions were checked: {'; '.join(made)}."
+        if self._fit.residual_df > 1:
+            made.append("outliers by studentised residuals with Bonferroni's adjustment")
+        return f"The assumptions were checked: {'; '.join(made)}." if made else ""
 
     def document(self) -> Document:
         legend = "Levene's F asks if variances differ; Shapiro-Wilk's W if residuals are not normal."

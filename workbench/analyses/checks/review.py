@@ -22,6 +22,7 @@ from workbench.binding.encoding import NamedRows
 from workbench.binding.linear_model import LinearModel
 from workbench.data.transforms import TRANSFORMS
 from workbench.inference.choice import assumptions_of, for_unequal_variances, with_equal_variances
+from workbench.inference.with_units import WithUnits
 from workbench.notes import Note, Remedy, warning
 
 
@@ -69,14 +70,16 @@ def _reviewed(model: LinearModel, target: int) -> Review:
 
 
 def _spread(model: LinearModel, rows: NamedRows, target: int, residuals: np.ndarray, kept: np.ndarray) -> Spread | None:
-    spec, factors, values = model.spec, fixed_factors(model), rows.values(target)
-    if assumptions_of(model).frees_occasions:
+    factors, values = fixed_factors(model), rows.values(target)
+    errors = with_equal_variances(model, target)
+    frees_occasions = errors.assumptions.frees_occasions and isinstance(errors, WithUnits) and errors.frees_occasions
+    if frees_occasions:
         factors = [f for f in factors if f not in model.within_subjects]
-    if spec.subject and not factors:
+    if frees_occasions and not factors:
         return None
     levels, cell = cells_of_rows(model, rows, factors, values - residuals)
     named = pd.DataFrame(levels, columns=model.variables.names(factors))
-    return spread_of(residuals[kept], values[kept], cell[kept], named, with_equal_variances(model, target).residuals.df)
+    return spread_of(residuals[kept], values[kept], cell[kept], named, errors.residuals.df)
 
 
 def _of_spread(model: LinearModel, rows: NamedRows, target: int, spread: Spread) -> list[Note]:

@@ -81,7 +81,7 @@ class Variances:
         if self._spread is None:
             notes.append(Note("method", "Equal variances are not needed: the tests allow each occasion its own."))
         elif self.shows_false_alarm:
-            why = "cells of under five rows, and by what else is in the model"
+            why = "cells of under five rows" if self._counts.min() < FEWEST_FOR_LEVENE else "what else is in the model"
             notes.append(Note("method", f"Levene's small p is not believed: it can be misled by {why}."))
         if _WORTH_A_NOTE < self._ratio_seen < np.inf:
             text = (

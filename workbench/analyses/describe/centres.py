@@ -13,9 +13,11 @@ from workbench.inference.distributions import t_quantile
 from workbench.inference.error_model import ErrorModel
 from workbench.inference.least_squares import LeastSquares
 from workbench.inference.marginal import Estimator
+from workbench.inference.related_covariates import Covariates
 from workbench.inference.requirements import require_error
 
 _MOST_FROM_THE_MODEL = 2_000
+_POINTS_ON_A_CURVE = 40
 Source = Literal["cells", "pooled", "model", "none"]
 
 
@@ -27,6 +29,13 @@ class Centres(NamedTuple):
     upper: np.ndarray
     source: Source
     """Where the intervals come from. The means are the model's if the intervals are."""
+
+
+class Line(NamedTuple):
+    x: np.ndarray
+    y: np.ndarray
+    slope: float | None = None
+    """None for a curve."""
 
 
 def kind_of_mean(sample: ResponseSample) -> str:
@@ -48,21 +57,39 @@ def centres(sample: ResponseSample) -> Centres:
     return _as_measured(sample, mean, reach, "cells" if np.isfinite(reach).any() else "none")
 
 
-def fitted_lines(sample: ResponseSample, covariate: int) -> list[Polynomial | None]:
-    """The model's mean in each cell as a function of one covariate; None where that cannot be estimated."""
-    model = sample.model
-    x = model.rows("Slopes").covariates[covariate]
+def fitted_lines(sample: ResponseSample, covariate: int) -> list[Line | None]:
+    """The model's mean in each cell along one covariate, over the cell's own range; None where it cannot be estimated.
+
+    Covariates that are made from the same column move with it.
+    """
+    model, covariates = sample.model, Covariates.of(sample.model)
+    name, x = model.spec.covariates[covariate], model.rows("Slopes").covariates[covariate]
     degree = max((term.exponents[covariate] for term in model.terms if term.exponents), default=0)
     try:
         errors = _errors(sample)
     except InputError:  # least squares gives the lines of a model that cannot be tested
         errors = LeastSquares(model, sample.target)
-    nodes, heights = np.linspace(x.min(), x.max(), max(degree, 1) + 1), []
-    for node in nodes:
-        at = model.system().basis.covariate_means.copy()
-        at[covariate] = node
-        heights.append(Estimator(errors, sample.factors, sample.cells, at).estimate(np.eye(len(sample.cells))).value)
-    return [Polynomial.fit(nodes, y, len(nodes) - 1) if np.isfinite(y).all() else None for y in np.transpose(heights)]
+
+    def heights(value: float) -> np.ndarray:
+        at = covariates.held(covariates.settled_by({name: value}))
+        return Estimator(errors, sample.factors, sample.cells, at).estimate(np.eye(len(sample.cells))).value
+
+    assert sample.rows is not None
+    ranges = [sample.rows.covariates[covariate][sample.group == k] for k in range(len(sample.cells))]
+    grids = [np.linspace(own.min(), own.max(), _POINTS_ON_A_CURVE) for own in ranges]
+    if covariates.relatives(name)[1:]:  # no polynomial gives this curve, so it is followed point by point
+        lines = [Line(grid, np.array([heights(at)[k] for at in grid])) for k, grid in enumerate(grids)]
+        return [line if np.isfinite(line.y).all() else None for line in lines]
+    nodes = np.linspace(x.min(), x.max(), max(degree, 1) + 1)
+    at_nodes = np.transpose([heights(node) for node in nodes])
+    return [_through(nodes, y, grid) for y, grid in zip(at_nodes, grids, strict=True)]
+
+
+def _through(nodes: np.ndarray, heights: np.ndarray, grid: np.ndarray) -> Line | None:
+    if not np.isfinite(heights).all():
+        return None
+    curve = Polynomial.fit(nodes, heights, len(nodes) - 1)
+    return Line(grid, curve(grid), float(curve.deriv()(0)) if len(nodes) == 2 else None)
 
 
 def _errors(sample: ResponseSample) -> ErrorModel:

@@ -108,7 +108,10 @@ class Description(Plottable):
             if self._model.observations.statistics.within_cell is None:
                 notes.append(Note("not estimable", "Only the pooled spread is known, so no cell has an SD of its own."))
         if sample.shared:
-            text = f"Rows of one cell share a {sample.shared}, so SD / √n is not their standard error, and is left out."
+            text = (
+                f"Some rows of one cell have the same {sample.shared}, "
+                "so SD / √n is not their standard error, and is left out."
+            )
             notes.append(Note("not estimable", text))
         if spec.weights:
             notes.append(Note("method", "The descriptives give every row the same weight."))

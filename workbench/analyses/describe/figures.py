@@ -13,13 +13,13 @@ from workbench.display.axis_labels import with_unit
 from workbench.display.log_axis import log_axis
 from workbench.display.theme import COLOURS, MOST_POINTS, Figure, axis, figure, numbers, style, text, texts, trace
 from workbench.errors import InputError
+from workbench.inference.related_covariates import Covariates
 from workbench.prose import listing, percent
 
 MOST_CELLS = 2_000
 _MOST_SUBJECTS = 200
 _WIDTH = 0.8
 """How much of the room between two ticks the series fill."""
-_POINTS_ON_A_CURVE = 40
 _INK = "#24292f"
 """The panels give a trace whose `meta` is "ink" the colour of their text instead, which suits a dark theme."""
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
@@ -94,15 +94,13 @@ def against_covariate(sample: ResponseSample, covariate: int) -> Figure:
     data, lines = _points(sample, shown, x[shown], sample.group[shown], names, name), fitted_lines(sample, covariate)
     for k, line in enumerate(lines):
         if line is not None:
-            own = x[sample.group == k]
-            grid = np.linspace(own.min(), own.max(), _POINTS_ON_A_CURVE)
-            slope = f"slope {line.deriv()(0):.4g}" if line.degree() == 1 else "fitted curve"
+            slope = "fitted curve" if line.slope is None else f"slope {line.slope:.4g}"
             tip = f"{names[k]}<br>{slope}{text(f' in {sample.response}') if sample.transform else ''}"
             look = {"line": style(k)["line"] | {"width": 2}, "legendgroup": str(k)}
-            data.append(trace(grid, sample.as_measured(line(grid)), "lines", [tip] * len(grid), **look))
+            data.append(trace(line.x, sample.as_measured(line.y), "lines", [tip] * len(line.x), **look))
     fitted = "the model's lines" + (", where they can be estimated" if any(line is None for line in lines) else "")
     remarks = [thinning_remark(len(shown), len(x)) or "every observation", fitted]
-    if len(model.spec.covariates) > 1:
+    if Covariates.of(model).at_the_mean({}, name):
         remarks.append("other covariates are at their means")
     layout = {"xaxis": axis(text(with_unit(name, model.data))), "legend": beside(legend)}
     return _figure(sample, f"{sample.measured} against {name}", remarks, data, layout)
@@ -171,11 +169,11 @@ def _over(sample: ResponseSample, centres: Centres) -> str:
     """What is drawn over the points."""
     means, level = f"{kind_of_mean(sample)}s", percent(sample.model.spec.confidence)
     if centres.source == "none":
-        return f"{means}, without intervals"
+        return f"plain {means}, without intervals"
     if centres.source == "model":
         return f"the model's {means} and {level} intervals"
     spread = "the pooled spread" if centres.source == "pooled" else "each cell's own spread"
-    return f"{means} with {level} intervals from {spread}"
+    return f"plain {means} with {level} intervals from {spread}"
 
 
 def _figure(

@@ -8,6 +8,7 @@ from workbench.binding.groupings import Grouping, grouping_of
 from workbench.binding.linear_model import LinearModel
 from workbench.binding.weights import as_often_as_seen
 from workbench.data.transforms import with_transformed
+from workbench.display.noise import without_noise
 from workbench.frozen import lazy
 from workbench.layout.frames import cell_index
 
@@ -66,6 +67,7 @@ class ResponseSample:
     def summarised(self, values: np.ndarray) -> pd.DataFrame:
         groups = pd.Categorical.from_codes(self.group, pd.RangeIndex(len(self.cells)))
         found = pd.Series(values).groupby(groups, observed=False).agg(["size", "mean", "std", "median", "min", "max"])
+        found["mean"] = without_noise(found["mean"].to_numpy(), found[["min", "max"]].abs().max(axis=1).to_numpy())
         return self._completed(found.rename(columns={"size": "n", "std": "sd"}))
 
     @lazy

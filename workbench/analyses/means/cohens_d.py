@@ -5,6 +5,7 @@ from scipy import special
 
 from workbench.inference.distributions import t_quantile
 from workbench.inference.error_model import ErrorModel, Estimates
+from workbench.inference.with_units import WithUnits
 
 _SPLINE_NODES = 200
 _LARGEST_EXACT_T = 200.0
@@ -17,14 +18,26 @@ def cohens_d(found: Estimates, errors: ErrorModel) -> dict[str, np.ndarray]:
     if variance is None:
         return {}
     deviation = np.sqrt(variance)
-    if not errors.assumptions.is_plain:  # the deviation is no simple mean square, so the interval is the delta method's
-        d = found.value / deviation
-        reach = t_quantile(confidence, found.df) * np.sqrt((found.se / deviation) ** 2 + d**2 / (2 * found.df))
-        return {"cohens_d": d, "d_lower": d - reach, "d_upper": d + reach}
+    if isinstance(errors, WithUnits):
+        return _by_delta_method(found, deviation, errors.total_variance_df, confidence)
     t = found.value / found.se
     lower, upper = (_noncentrality(t, errors.residual_df, (1 + side * confidence) / 2) for side in (1, -1))
     scale = found.se / deviation
     return {"cohens_d": found.value / deviation, "d_lower": lower * scale, "d_upper": upper * scale}
+
+
+def _by_delta_method(found: Estimates, deviation: float, df: float, confidence: float) -> dict[str, np.ndarray]:
+    """The difference and the deviation each add to the variance of d, and Satterthwaite's rule joins their df.
+
+    A few units that vary much leave the deviation uncertain, however many rows fix the difference.
+    """
+    d = found.value / deviation
+    of_difference, of_deviation = (found.se / deviation) ** 2, d**2 / (2 * df)
+    variance = of_difference + of_deviation
+    joined = variance**2 / (of_difference**2 / found.df + of_deviation**2 / df)
+    # With more df than the difference has, d could exclude 0 where the difference does not.
+    reach = t_quantile(confidence, np.minimum(joined, found.df)) * np.sqrt(variance)
+    return {"cohens_d": d, "d_lower": d - reach, "d_upper": d + reach}
 
 
 def _noncentrality(t: np.ndarray, df: float, below: float) -> np.ndarray:

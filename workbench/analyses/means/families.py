@@ -27,6 +27,7 @@ class Family:
         method: Adjustment,
     ) -> None:
         self.rows, self._alpha = np.array(rows), margin.model.spec.alpha
+        self._name, self._is_one_of_several = name, bool(fixed)
         levels = [tuple(label for i, label in enumerate(margin.levels[row]) if i not in fixed) for row in rows]
         self._a, self._b = a, b = _pairs(levels, control)
         self.found = found = estimator.differences(self.rows[a], self.rows[b], with_roots=method == "dunnett")
@@ -48,14 +49,23 @@ class Family:
         return np.column_stack([self.rows[self._a], self.rows[self._b]])
 
     def letters(self, means: np.ndarray) -> list[str]:
-        """A mean that is in no test gets none."""
+        """A mean that is in no test gets none, and two means whose difference has no test share none."""
         p = np.full((len(means), len(means)), np.nan)
         p[self._a, self._b] = p[self._b, self._a] = self.table["p"].to_numpy()
         tested = np.flatnonzero(~np.isnan(p).all(axis=1))
         found = dict(
-            zip(tested.tolist(), letters_for(means[tested], ~(p[np.ix_(tested, tested)] <= self._alpha)), strict=True)
+            zip(tested.tolist(), letters_for(means[tested], p[np.ix_(tested, tested)] > self._alpha), strict=True)
         )
         return [found.get(i, "") for i in range(len(means))]
+
+    @property
+    def untested(self) -> list[str]:
+        """The pairs that have no test though both their means have letters, which would suggest that they differ."""
+        has_test = self.table["p"].notna().to_numpy()
+        lettered = np.union1d(self._a[has_test], self._b[has_test])
+        pairs = self.table[~has_test & np.isin(self._a, lettered) & np.isin(self._b, lettered)]
+        family = f" ({self._name})" if self._is_one_of_several else ""
+        return [f"{a} against {b}{family}" for a, b in zip(pairs["a"], pairs["b"], strict=True)]
 
     def _spanning_roots(self, estimator: Estimator, known: np.ndarray) -> np.ndarray:
         """The covariance roots of a few pairs that span the family, since Scheffé's method needs only its rank."""

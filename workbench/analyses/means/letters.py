@@ -1,4 +1,4 @@
-"""Letters for means: two share one exactly when they are not shown to differ."""
+"""Letters for means: two share one exactly when a test fails to show that they differ."""
 
 from string import ascii_letters
 
@@ -6,7 +6,7 @@ import numpy as np
 
 
 def letters_for(means: np.ndarray, alike: np.ndarray) -> list[str]:
-    """`alike` says which pairs are not shown to differ. The highest mean gets an a.
+    """`alike` says which pairs were tested and not shown to differ. The highest mean gets an a.
 
     Each letter marks a group that is alike throughout and that no other mean could join. With equal standard errors
     these are the usual underlined runs.

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from workbench.analyses.means import figures
+from workbench.analyses.means.adjusted import as_legend
 from workbench.analyses.means.cohens_d import cohens_d
 from workbench.analyses.means.families import Family
 from workbench.analyses.means.margin import NOT_ESTIMABLE, Margin
@@ -20,10 +21,11 @@ from workbench.frozen import lazy, lazy_copy
 from workbench.inference.choice import error_model
 from workbench.inference.multiplicity import ADJUSTMENTS, Adjustment
 from workbench.notes import Note
-from workbench.prose import agree, counted, percent
+from workbench.prose import agree, counted, listing, percent
 
 MOST_COMPARISONS = 250_000
 _MOST_SHOWN = 5_000
+_MOST_UNTESTED_NAMED = 4
 LETTERS_MEAN = "Means that share a letter are not shown to differ, which does not show that they are equal."
 _DIFFERENCES = ("within", "a", "b", "difference", "se", "df", "t", "p", "p_unadjusted", "lower", "upper")
 _RATIOS = ("within", "a", "b", "ratio", "ratio_lower", "ratio_upper", "df", "t", "p")
@@ -85,7 +87,7 @@ class Comparisons(Plottable):
 
     @lazy_copy
     def letters(self) -> pd.Series:
-        """The letters of each level. Two share one if they are not shown to differ; each family starts again at a."""
+        """The letters of each level. Two share one if a test fails to tell them apart. Each family starts at a."""
         if self._control is not None:
             raise InputError("Letters need every pair to be compared; leave `control` out.")
         letters = np.full(len(self._margin.cells), "", dtype=object)
@@ -116,6 +118,11 @@ class Comparisons(Plottable):
             return self._precision.sentence
         apart = " Each family of comparisons has letters of its own." if self._fixed else ""
         method = f"{ADJUSTMENTS[self.adjustment]} adjustment, α = {self._margin.model.spec.alpha:g}"
+        if untested := [pair for family in self._families for pair in family.untested]:
+            apart += (
+                f" There is no test of {listing(untested, 'or', _MOST_UNTESTED_NAMED)}, "
+                "so their having no letter in common does not show that they differ."
+            )
         return f"{LETTERS_MEAN.removesuffix('.')} ({method}).{apart} {self._precision.sentence}".strip()
 
     @lazy
@@ -144,7 +151,10 @@ class Comparisons(Plottable):
         if table["p"].isna().sum() > unknown:
             notes.append(Note("no test", f"A difference has no test where {self._errors.why_no_test}."))
         if self._errors.total_variance is not None and not (self._errors.assumptions.is_plain or margin.slope_of):
-            text = "Cohen's d takes the variance of one observation, units included; its interval is approximate."
+            one = "one observation"
+            if margin.model.observations.averaged_away:
+                one = "one subject's mean in a cell, and not of one row"
+            text = f"Cohen's d takes the variance of {one}, units included; its interval is approximate."
             notes.append(Note("method", text))
         if len(table) > _MOST_SHOWN:
             notes.append(Note("method", f"The {_MOST_SHOWN:,} clearest of {len(table):,} comparisons are shown."))
@@ -154,8 +164,9 @@ class Comparisons(Plottable):
     def methods(self) -> str:
         compared = "Slopes" if self._margin.slope_of else "Means"
         against = " with a control" if self._control is not None else " in pairs"
+        within = f" at each {listing(self._margin.by[i] for i in self._fixed)}" if self._fixed else ""
         adjustment = "no" if self.adjustment == "none" else f"the {ADJUSTMENTS[self.adjustment]}"
-        return f"{compared} were compared{against}, with {adjustment} adjustment for their number."
+        return f"{compared} were compared{against}, with {adjustment} adjustment for their number{within}."
 
     def document(self) -> Document:
         table = self.table
@@ -165,7 +176,8 @@ class Comparisons(Plottable):
         tables = [Table("Comparisons", table, shown, legend="" if self._control is None else self.legend)]
         if self._control is None and not self._margin.slope_of:
             lettered = shown_means(self._margin)[["mean"]].assign(letters=self.letters)
-            tables.append(Table("Letters", lettered, legend=self.legend))
+            legend = f"{as_legend(self._margin.adjustment)} {self.legend}".strip()
+            tables.append(Table("Letters", lettered, legend=legend))
         return Document(self.summary, tuple(tables), self.footnotes)
 
     def draw_differences(self) -> Figure:

@@ -18,6 +18,7 @@ from workbench.errors import unknown_name
 from workbench.frozen import freeze, lazy, lazy_copy
 from workbench.inference.distributions import t_tail
 from workbench.inference.multiplicity import as_adjustment
+from workbench.inference.related_covariates import Covariates
 from workbench.kernel.statistics import unit
 from workbench.model.spec import Names, as_names
 from workbench.model.terms import Effect
@@ -36,7 +37,7 @@ class SlopesRequest(ResponseRequest["Slopes"]):
     def run(self, model: LinearModel) -> "Slopes":
         if self.covariate not in model.spec.covariates:
             raise unknown_name("covariate", self.covariate, model.spec.covariates)
-        return Slopes(_with_slopes(model.tested, self.covariate, self.by), self)
+        return Slopes(model.tested, self)
 
     def suited_to(self, model: LinearModel) -> Self:
         """By default, of the first covariate."""
@@ -56,6 +57,12 @@ class Slopes(Plottable):
 
     def __init__(self, model: LinearModel, request: SlopesRequest) -> None:
         self.request, self.covariate = request, request.covariate
+        lacking = _lacking_slopes(model, request.covariate, request.by)
+        self._added = model.variables.labels(lacking)
+        if lacking:
+            joins = agree(len(lacking), "joins", "join")
+            note = Note("model", f"To let the slopes differ, {listing(self._added)} {joins} the model here.")
+            model = model.varied(note, **model.selection.edits_for(add=lacking))
         self._margin = Margin(model, model.target(request.response), request.by, slope_of=request.covariate)
         self.response, self.by = self._margin.response, self._margin.by
 
@@ -86,8 +93,13 @@ class Slopes(Plottable):
     def footnotes(self) -> tuple[Note, ...]:
         margin, model = self._margin, self._margin.model
         notes = [*model.data_notes, *margin.notes]
-        index = model.spec.covariates.index(self.covariate)
-        if any(term.exponents and term.exponents[index] > 1 for term in model.terms):
+        covariates = Covariates.of(model)
+        related = [model.spec.covariates.index(name) for name in covariates.relatives(self.covariate)]
+        if related[1:]:
+            together, column = listing(covariates.relatives(self.covariate)), covariates.sources[self.covariate].column
+            text = f"{together} move together, so the fit is curved, and these are its slopes at the mean of {column}."
+            notes.append(Note("method", text))
+        elif any(term.exponents and term.exponents[related[0]] > 1 for term in model.terms):
             notes.append(
                 Note("method", f"The fit is curved, and these are its slopes at the mean of {self.covariate}.")
             )
@@ -95,6 +107,12 @@ class Slopes(Plottable):
             text = f"The {agree(len(unknown), 'slope', 'slopes')} of {listing(unknown)} cannot be estimated"
             notes.append(Note("not estimable", f"{text}: the rows there are too few, or alike in {self.covariate}."))
         return tuple(notes)
+
+    @property
+    def methods(self) -> str:
+        if not self._added:
+            return ""
+        return f"For the slopes on {self.covariate} by {listing(self.by)}, the model also held {listing(self._added)}."
 
     def document(self) -> Document:
         table = Table(f"Slopes of {self.response} on {self.covariate} by {listing(self.by)}", self.table)
@@ -105,14 +123,18 @@ class Slopes(Plottable):
         return figures.interaction(self._margin)
 
 
-def _with_slopes(model: LinearModel, covariate: str, by: tuple[str, ...]) -> LinearModel:
-    """The model with a slope for each cell of these factors. With one common slope, all would be the same."""
+def _lacking_slopes(model: LinearModel, covariate: str, by: tuple[str, ...]) -> list[Effect]:
+    """The terms that would give each cell of these factors a slope of its own.
+
+    A slope on log(x) that differs between the cells already makes that on x differ.
+    """
     variables = model.variables
-    exponents = unit(variables.covariates.index(covariate), len(variables.covariates))
     factors = set(variables.with_parents(factors_named(model, by)))
     plain = [effect for effect in model.effects if set(effect.factors) <= factors and not effect.exponents]
-    wanted = [Effect(exponents=exponents), *(effect._replace(exponents=exponents) for effect in plain)]
-    if not (lacking := [term for term in wanted if term not in model.terms]):
-        return model
-    note = Note("model", f"To let the slopes differ, {listing(variables.labels(lacking))} joins the model here.")
-    return model.varied(note, **model.selection.edits_for(add=lacking))
+
+    def slope(effect: Effect, name: str) -> Effect:
+        return effect._replace(exponents=unit(variables.covariates.index(name), len(variables.covariates)))
+
+    related = Covariates.of(model).relatives(covariate)
+    lacking = [each for each in (Effect(), *plain) if not any(slope(each, name) in model.terms for name in related)]
+    return [slope(effect, covariate) for effect in lacking]

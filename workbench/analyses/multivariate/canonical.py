@@ -8,8 +8,9 @@ import pandas as pd
 
 from workbench.analyses.multivariate.battery import Reduction, ReductionMethod, reduce_battery
 from workbench.analyses.multivariate.criteria import JointTest, ReducedTest, correlations, require_independent
-from workbench.analyses.multivariate.documents import filled, matrix_table, square
+from workbench.analyses.multivariate.documents import filled, matrix_table, square, unitless_table
 from workbench.analyses.multivariate.matrices import Matrices
+from workbench.analyses.multivariate.redundancy import require_more_than_rounding
 from workbench.analyses.multivariate.rotation import Groups, RotationName, groups_for
 from workbench.analyses.multivariate.slopes import SeparateSlopes, fitted, separate_slopes
 from workbench.analyses.multivariate.transforms import including, split_off
@@ -78,6 +79,7 @@ class Canonical(Variates):
         if request.separate_slopes:
             error, error_df = self._separate.error, self._separate.error_df
         test = self._joint(explained, len(self._x), error, error_df)
+        require_more_than_rounding(model, np.eye(len(system.shifts))[:, self._y], self._names(self._y))
         if self._beyond:
             test = self._reduced(test, self._joint(by_all - explained, len(self._beyond), error, error_df))
         # The total is hypothesis plus error. With anything else in it, the variates would be correlated.
@@ -236,22 +238,22 @@ class Canonical(Variates):
         tables = filled(
             *self._tables(),
             matrix_table("Raw weights of the covariates", self.covariate_weights),
-            matrix_table("Structure correlations of the covariates", self.covariate_structure),
-            matrix_table("Simple correlations", self.simple),
-            matrix_table("Partial correlations", self.partial, "With the other covariates held constant."),
+            unitless_table("Structure correlations of the covariates", self.covariate_structure),
+            unitless_table("Simple correlations", self.simple),
+            unitless_table("Partial correlations", self.partial, "With the other covariates held constant."),
             Table("Multiple correlations", self.multiple),
         )
         return Document(self.summary, tables, self.footnotes)
 
     def details(self) -> dict[str, Table]:
         return super().details() | {
-            "covariate_standardised_weights": matrix_table(
+            "covariate_standardised_weights": unitless_table(
                 "Standardised weights of the covariates", self.covariate_standardised_weights
             ),
             "covariate_multiple": Table("Multiple correlations of the covariates", self.covariate_multiple),
             "slopes": matrix_table("Regression slopes", self.slopes),
-            "standardised_slopes": matrix_table("Standardised slopes", self.standardised_slopes),
-            "variable_correlations": matrix_table("Correlations of all variables", self.variable_correlations),
+            "standardised_slopes": unitless_table("Standardised slopes", self.standardised_slopes),
+            "variable_correlations": unitless_table("Correlations of all variables", self.variable_correlations),
             "standard_deviations": Table("Standard deviations", self.standard_deviations.to_frame()),
         }
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from workbench.analyses.multivariate import figures
 from workbench.analyses.multivariate.criteria import JointTest
-from workbench.analyses.multivariate.documents import filled, matrix_table
+from workbench.analyses.multivariate.documents import filled, unitless_table
 from workbench.analyses.multivariate.rows import Row, variance_caveats
 from workbench.analyses.multivariate.variates import Turning, Variates
 from workbench.binding.completion import completed
@@ -57,7 +57,7 @@ class Discriminant(Variates):
     def details(self) -> dict[str, Table]:
         legend = "The structure correlations, each variate's weighted by the root of its F."
         return {
-            "weighted_structure": matrix_table("Weighted structure", self.weighted_structure, legend)
+            "weighted_structure": unitless_table("Weighted structure", self.weighted_structure, legend)
         } | super().details()
 
     @lazy

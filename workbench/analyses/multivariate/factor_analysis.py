@@ -11,7 +11,14 @@ from scipy import special
 from workbench.analyses.multivariate import figures
 from workbench.analyses.multivariate.communalities import Communalities, starting_uniquenesses
 from workbench.analyses.multivariate.criteria import correlations, require_independent
-from workbench.analyses.multivariate.documents import filled, matrix_table, rotation_frame, rotation_table, square
+from workbench.analyses.multivariate.documents import (
+    filled,
+    matrix_table,
+    rotation_frame,
+    rotation_table,
+    square,
+    unitless_table,
+)
 from workbench.analyses.multivariate.extraction import (
     FROM_COMMUNALITIES,
     LEAST_ML_UNIQUENESS,
@@ -21,6 +28,7 @@ from workbench.analyses.multivariate.extraction import (
     extract,
     rescaled,
 )
+from workbench.analyses.multivariate.redundancy import require_more_than_rounding
 from workbench.analyses.multivariate.rotation import Groups, RotationName, groups_for, rotate, tidy_order
 from workbench.analyses.multivariate.transforms import including, split_off
 from workbench.analyses.request import Request, among
@@ -90,6 +98,8 @@ class FactorAnalysis(Plottable):
         self.n = self._checked_count(request.n, size)
         self._rows = self._system.full.residual[:, self._used]
         require_independent(self._rows, self._df, self._names, self._system.noise_ss[self._used])
+        if not self._is_pca:  # components invert nothing, and merely find that the last has no variance
+            require_more_than_rounding(model, np.eye(len(self._system.shifts))[:, self._used], self._names)
         self._correlation = correlations(self._rows, self._rows)
         self._sd = np.linalg.norm(self._rows, axis=0) / np.sqrt(self._df)
         self._scale = self._sd if method == "pca_covariance" else np.ones(size)
@@ -268,11 +278,11 @@ class FactorAnalysis(Plottable):
         related = self.factor_correlations
         is_oblique = (related.abs() > _UNCORRELATED).to_numpy().sum() > len(related)
         tables = filled(
-            matrix_table("Loadings", pd.concat([self.loadings, self.uniquenesses], axis=1)),
-            matrix_table("Correlations of the factors", related if is_oblique else related.iloc[:0]),
-            matrix_table("Extension to the responses held aside", self.extension),
+            unitless_table("Loadings", pd.concat([self.loadings, self.uniquenesses], axis=1)),
+            unitless_table("Correlations of the factors", related if is_oblique else related.iloc[:0]),
+            unitless_table("Extension to the responses held aside", self.extension),
             Table("Are there enough factors?", self.tests, legend="A small p asks for more."),
-            matrix_table("Residual correlations", self.residual_correlations.round(12)),
+            unitless_table("Residual correlations", self.residual_correlations),
         )
         return Document(self.summary, tables, self.footnotes)
 
@@ -280,8 +290,8 @@ class FactorAnalysis(Plottable):
         """The tables that are not shown at first, by the attribute that holds each."""
         tables = {
             "communalities": Table("Communalities", self.communalities),
-            "score_weights": matrix_table("Score weights", self.score_weights, "For standardised responses."),
-            "correlations": matrix_table("Correlations of the responses", self.correlations),
+            "score_weights": unitless_table("Score weights", self.score_weights, "For standardised responses."),
+            "correlations": unitless_table("Correlations of the responses", self.correlations),
             "standard_deviations": Table("Standard deviations", self.standard_deviations.to_frame()),
         }
         if self.request.rotation and self.n > 1:

@@ -8,6 +8,7 @@ import numpy as np
 
 from workbench.analyses.fits.fit import Fit
 from workbench.analyses.multivariate.criteria import rao, require_independent, whitening_of
+from workbench.analyses.multivariate.redundancy import require_more_than_rounding
 from workbench.analyses.ranking.options import Alpha, RankingOptions, SetChoice
 from workbench.analyses.ranking.passes import SELECTION_CAVEAT, BackwardRanking
 from workbench.analyses.ranking.steps import Decision, Judge, Pass, least_significant
@@ -65,6 +66,8 @@ class JointRanking(BackwardRanking):
         require_error(self.model, self.system, self.start, 0)
         residual, df = self.start.residual[:, : self._size], self.model.n - self.start.rank
         require_independent(residual, df, self.model.spec.responses, self.system.noise_ss)
+        each_alone = np.eye(len(self.system.shifts), self._size)
+        require_more_than_rounding(self.model, each_alone, self.model.spec.responses)
 
     def judge(self, start: Submodel, classic: bool) -> Judge:
         return _PooledWilks(start, self._size, self.model.n - start.rank)

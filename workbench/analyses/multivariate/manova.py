@@ -7,12 +7,14 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
+from workbench.analyses.multivariate.assumptions import ManovaChecks
 from workbench.analyses.multivariate.battery import Reduction, ReductionMethod, reduce_battery
 from workbench.analyses.multivariate.criteria import COLUMNS, CRITERIA, JointTest, correlations, require_independent
 from workbench.analyses.multivariate.design import cell_statistics, design_correlations
 from workbench.analyses.multivariate.discriminant import Discriminant
 from workbench.analyses.multivariate.documents import filled, matrix_table, square
 from workbench.analyses.multivariate.matrices import Matrices
+from workbench.analyses.multivariate.redundancy import require_more_than_rounding
 from workbench.analyses.multivariate.rotation import Groups, RotationName, groups_for
 from workbench.analyses.multivariate.rows import CovarianceAdjustment, Row, RowMaker, variance_caveats
 from workbench.analyses.multivariate.transforms import TransformName, combinations_of, including, split_off
@@ -20,6 +22,7 @@ from workbench.analyses.multivariate.variates import RotateBy, Turning
 from workbench.analyses.request import Request, among
 from workbench.analyses.tables.components import single_df
 from workbench.analyses.tabulated import Tabulated
+from workbench.binding import refusals
 from workbench.binding.linear_model import LinearModel
 from workbench.display.document import Document, Table
 from workbench.display.result import Result
@@ -51,6 +54,9 @@ class ManovaRequest(Request[LinearModel, "Manova"]):
     order: tuple[str, ...] | None = None
 
     def run(self, model: LinearModel) -> "Manova":
+        if model.spec.subject and model.within_subjects:
+            within = [model.variables.factors[f] for f in model.within_subjects]
+            raise refusals.manova_of_repeated_measures(model.spec, within)
         require_independent_rows(model, "MANOVA")
         return Manova(including(model, self.extend).tested, self)
 
@@ -150,6 +156,8 @@ class Manova(Result):
             require_error(model, system, system.full, staying[0])
         self._rows = self._maker.rows(request.transform is not None, request.join)
         self._check(*self._maker.error_rows(self._maker.error))
+        if reduced is None:
+            require_more_than_rounding(model, self._transform, self._names)
 
     @property
     def tested(self) -> list[str]:
@@ -183,6 +191,11 @@ class Manova(Result):
     def cell_statistics(self) -> pd.DataFrame:
         """A row for each occupied cell and response, as observed: `n`, `mean`, `sd` and `variance`."""
         return cell_statistics(self._model)
+
+    def checks(self) -> ManovaChecks:
+        """Box's M for equal covariance matrices, and Mardia's tests of multivariate normality, on the residuals."""
+        self._check(*self._maker.error_rows(None))
+        return ManovaChecks(self._model, self._transform)
 
     def matrices(self, effect: str) -> Matrices:
         """An effect's `hypothesis` and `error` matrices of sums of squares and cross-products."""
@@ -273,6 +286,7 @@ class Manova(Result):
                 ).sum(axis=0)
                 tested = ((row.scores @ self._transform) ** 2).sum(axis=0)
                 lost = 1 - tested / np.where(alone > _NO_VARIATION * totals, alone, np.nan)
+                alone, tested = (np.where(ss > _NO_VARIATION * totals, ss, 0.0) for ss in (alone, tested))
                 columns = {"ss_alone": alone, "ss": tested, "lost": lost.round(12)}
                 tables[label] = pd.DataFrame(columns, index=pd.Index(self._names, name="response"))
         return pd.concat(tables, names=["effect"]) if tables else pd.DataFrame()

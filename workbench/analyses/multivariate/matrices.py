@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from workbench.analyses.multivariate.criteria import JointTest, correlations
-from workbench.analyses.multivariate.documents import matrix_table, square
+from workbench.analyses.multivariate.documents import matrix_table, square, unitless_table
 from workbench.display.document import Document
 from workbench.display.result import Result
 from workbench.frozen import lazy_copy
@@ -49,7 +49,7 @@ class Matrices(Result):
         tables = (
             matrix_table("Hypothesis matrix", self.hypothesis, "Sums of squares and cross-products."),
             matrix_table("Error matrix", self.error, "Sums of squares and cross-products."),
-            matrix_table("Scaled hypothesis matrix", self.scaled_hypothesis, f"Each {unit} sum of squares is 1."),
-            matrix_table("Error correlations", self.error_correlations),
+            unitless_table("Scaled hypothesis matrix", self.scaled_hypothesis, f"Each {unit} sum of squares is 1."),
+            unitless_table("Error correlations", self.error_correlations),
         )
         return Document(self.summary, tables, self.footnotes)

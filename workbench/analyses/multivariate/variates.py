@@ -8,7 +8,7 @@ import pandas as pd
 
 from workbench.analyses.multivariate import figures
 from workbench.analyses.multivariate.criteria import JointTest, correlations
-from workbench.analyses.multivariate.documents import matrix_table, rotation_frame, rotation_table
+from workbench.analyses.multivariate.documents import matrix_table, rotation_frame, rotation_table, unitless_table
 from workbench.analyses.multivariate.rotation import Rotation, RotationName, rotate
 from workbench.display.document import Table
 from workbench.display.result import Plottable
@@ -124,14 +124,15 @@ class Variates(Plottable):
         raise InputError("Only the variates of an effect of factors have groups to rotate by; rotate by the structure.")
 
     def _tables(self) -> tuple[Table, ...]:
+        standardised = unitless_table("Standardised weights", self.standardised_weights)
         return (
             Table(
                 "Successive roots", self.roots, legend="Each row tests whether its root and all smaller ones are zero."
             ),
-            matrix_table("Raw weights", self.raw_weights),
-            matrix_table("Standardised weights", self.standardised_weights),
-            matrix_table("Structure correlations", self.structure),
-            matrix_table("Extension to the responses held aside", self.extension),
+            matrix_table("Raw weights", self.raw_weights.mask(standardised.frame.to_numpy() == 0, 0.0)),
+            standardised,
+            unitless_table("Structure correlations", self.structure),
+            unitless_table("Extension to the responses held aside", self.extension),
         )
 
     def _sd(self, rows: np.ndarray) -> np.ndarray:

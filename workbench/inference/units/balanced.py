@@ -59,11 +59,19 @@ class Balanced(UnitsErrors):
         return lower, upper
 
     @property
+    def total_variance_df(self) -> float:
+        parts = self._to_variances.sum(axis=0) * self._ms
+        return float(parts.sum() ** 2 / (parts**2 / self._df).sum())
+
+    @property
     def description(self) -> str:
         if len(self.errors) == 1:
             return "No unit had a variance of its own, so tests were against the residual."
+        # Strata ask only for units of one size. The treatments may still have unequal numbers of them.
+        is_equal = not (np.ptp(self.model.cells.counts) or self.model.structure.n_empty)
+        balanced = "The design was balanced" if is_equal else "The units of each kind were equal in size"
         return (
-            f"The design was balanced, with the strata {listing([stratum.label for stratum in self.errors], most=16)}. "
+            f"{balanced}, with the strata {listing([stratum.label for stratum in self.errors], most=16)}. "
             "Each test took the residual of its own stratum, or a combination of several with approximate df."
         )
 

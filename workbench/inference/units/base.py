@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from workbench.binding.lost_subjects import lost_subjects
 from workbench.display.document import Table
 from workbench.errors import InputError
 from workbench.frozen import lazy
@@ -39,6 +40,7 @@ class UnitsErrors(ErrorModel):
     shown_columns: tuple[str, ...] = ("df", "error_df", "f", "p", "partial_eta_squared", "error_term")
     why_no_test = f"the model fixes it at zero, or {NO_VARIANCE}"
     has_sums_of_squares = False
+    frees_occasions = False
     variances: dict[str, float]
 
     def __init__(self, fixed: FixedPart, units: Screened) -> None:
@@ -106,6 +108,11 @@ class UnitsErrors(ErrorModel):
     def total_variance(self) -> float | None:
         return None if self.units.spanned else sum(self.variances.values())
 
+    @property
+    @abstractmethod
+    def total_variance_df(self) -> float:
+        """Satterthwaite's df for `total_variance`."""
+
     @lazy
     def residuals(self) -> Residuals:
         return ConditionalResiduals(self.fixed, self.units, self.mixed_fit, self.residual_variance)
@@ -134,12 +141,17 @@ class UnitsErrors(ErrorModel):
         return notes + variance_notes(self.variances)
 
     def estimate_notes(self) -> list[Note]:
-        return [Note("method", self.description), *self.units.notes]
+        notes = [Note("method", self.description), *self.units.notes]
+        return [Note("missing values", self._lost_subjects), *notes] if self._lost_subjects else notes
 
     @property
     def methods(self) -> str:
         assumed = [note.text for note in self.units.notes if note.kind == "assumption"]
-        return " ".join([self.description, *assumed])
+        return " ".join(filter(None, [self._lost_subjects, self.description, *assumed]))
+
+    @lazy
+    def _lost_subjects(self) -> str:
+        return lost_subjects(self.model)
 
     def _variance_components(self) -> Table:
         frame = self._variances_with_limits()

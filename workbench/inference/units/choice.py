@@ -30,7 +30,7 @@ _MOST_CELLS = 1_000
 _NEW_MEAN = 1e-10
 """A smaller share of the cross-products on one occasion is rounding error, and adds nothing to their rank."""
 _SPHERICITY_ASSUMED = (
-    "All subjects are kept, but a free covariance of their measures cannot be fitted here, so the tests assume "
+    "A free covariance of the subjects' measures cannot be fitted here, so the tests assume "
     "sphericity. Where measures close in time are more alike than others, p-values within subjects are too small."
 )
 

@@ -51,6 +51,13 @@ class Repeated(Balanced):
         scaled = fixed.residuals[place] @ (axes / np.sqrt(np.maximum(df, 1)) @ axes.T)
         self._spread = triangular(scaled)
         self.covariance = self._spread.T @ self._spread
+        self.frees_occasions = self.is_corrected
+
+    @property
+    def total_variance_df(self) -> float:
+        if not self.is_corrected:
+            return super().total_variance_df
+        return self._variance_and_df(np.eye(len(self.covariance)))[1]
 
     @property
     def description(self) -> str:

@@ -28,6 +28,8 @@ class ConditionalResiduals(Residuals):
         self, fixed: FixedPart, units: Screened, fit: Callable[[], UnitsFit | UnstructuredFit | None], variance: float
     ) -> None:
         self._fixed, self._units, self._get_fit, self._variance = fixed, units, fit, variance
+        if not units.kept:
+            self.scope = self.caveat = ""
 
     @lazy
     def _fit(self) -> UnitsFit | UnstructuredFit | None:

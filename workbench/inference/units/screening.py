@@ -39,7 +39,8 @@ def screened_units(fixed: FixedPart) -> Screened:
     stated = [named_grouping(fixed, label) for label in spec.units_and_subject]
     for unit in stated:
         if unit.size == fixed.model.n:
-            _leave_out(found, unit, "has one row in each level, so it is the residual and has no variance of its own")
+            one = "one mean" if fixed.model.observations.averaged_away else "one row"
+            _leave_out(found, unit, f"has {one} in each level, so it is the residual and has no variance of its own")
         elif twin := _twin(unit, found.kept):
             _leave_out(found, unit, f"groups the rows exactly as {twin.label} does, so that one variance covers both")
         elif not _is_spanned(fixed, unit):

@@ -72,6 +72,10 @@ class UnitVariances(_Reml):
         labels = [*(unit.label for unit in units.kept), "Residual"]
         self.variances = dict(zip(labels, fit.parameters.tolist(), strict=True))
 
+    @property
+    def total_variance_df(self) -> float:
+        return float(2 * self._fit.parameters.sum() ** 2 / self._fit.parameter_covariance.sum())
+
     def mixed_fit(self) -> UnitsFit:
         return self._units_fit
 
@@ -104,6 +108,7 @@ class Unstructured(_Reml):
     """`variances` are those of the occasions."""
 
     interval_method = "Satterthwaite's approximation"
+    frees_occasions = True
 
     def __init__(self, fixed: FixedPart, units: Screened, fit: UnstructuredFit, visits: Visits) -> None:
         super().__init__(fixed, units, fit)
@@ -133,6 +138,19 @@ class Unstructured(_Reml):
     def total_variance(self) -> float | None:
         return None if self.units.spanned else float(self.covariance.diagonal().mean())
 
+    @property
+    def total_variance_df(self) -> float:
+        on_diagonal = np.equal(*np.tril_indices(len(self.covariance)))
+        return float(2 * np.trace(self.covariance) ** 2 / (on_diagonal @ self._fit.parameter_covariance @ on_diagonal))
+
+    @property
+    def methods(self) -> str:
+        summarised = (
+            " The covariance was fitted with a free mean for each group on each occasion, "
+            "and the model's estimates are the least-squares summary of those means."
+        )
+        return super().methods + (summarised if self._further else "")
+
     def further_tables(self, hypotheses: Hypotheses, tests: Tests) -> dict[str, FurtherTable]:
         covariance = FurtherTable(partial(covariance_table, self.visits, self.covariance))
         return {**super().further_tables(hypotheses, tests), "covariance": covariance}
@@ -154,8 +172,14 @@ class Unstructured(_Reml):
 
     @property
     def description(self) -> str:
+        counts, occasions = self.visits.subjects.counts, len(self.covariance)
+        kept = ""
+        if short := int((counts < occasions).sum()):
+            kept = (
+                f"Of the {len(counts):,} subjects analysed, {short:,} lacked some occasions and "
+                f"{agree(short, 'was', 'were')} kept. "
+            )
         return (
-            f"All {self.visits.subjects.size:,} subjects were kept, whatever visits they missed. An unstructured "
-            f"covariance of the {len(self.covariance)} occasions was estimated by REML, with "
+            f"{kept}An unstructured covariance of the {occasions} occasions was estimated by REML, with "
             f"{_DF_METHODS[self.method]}. That assumes no sphericity, and so needs no correction."
         )

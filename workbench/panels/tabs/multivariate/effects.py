@@ -13,13 +13,13 @@ from workbench.analyses.multivariate.manova import (
 )
 from workbench.analyses.multivariate.rows import CovarianceAdjustment
 from workbench.analyses.multivariate.transforms import TransformName
-from workbench.display.markup import Html, join
+from workbench.display.markup import Html, join, tag
 from workbench.display.result import Result
 from workbench.inference.hypotheses import TableType
 from workbench.model.weight_syntax import parse_weights, require_single_rows
 from workbench.panels.actions import toggled
 from workbench.panels.commands import takes
-from workbench.panels.controls import as_written, controls, or_else
+from workbench.panels.controls import as_written, controls, or_else, row
 from workbench.panels.page import Page
 from workbench.panels.state import State, action
 from workbench.panels.tabs.multivariate.shared import battery_fold, details_fold, hold_aside_control, rotation_controls
@@ -103,11 +103,19 @@ def draw_manova(page: Page) -> Html:
             correlations = page.attempt(lambda: page.document(design_correlations(findings)))
             return join(page.table(manova.value.imbalance_table()), correlations)
 
+        def checks() -> Html:
+            found = manova.ask(Manova.checks)
+            page.code.append(found.code)
+            document = found.value.document().without(manova.value.footnotes)
+            tables = [page.table(table) for table in document.tables]
+            return join(tag("p.wb-opening", document.opening), row(tables), page.notes(document.notes))
+
         def cells() -> Html:
             return page.document(cell_statistics(findings))
 
         return join(
             page.document(manova),
+            page.attempt(checks),
             page.fold(
                 "partition", "An effect partitioned into single df", lambda: of_one_effect(findings, Manova.components)
             ),
