@@ -9,7 +9,6 @@ For a longer search: SEQUENCES=300 SEED=7 pytest tests/panels/test_any_sequence.
 
 import contextlib
 import io
-import json
 import os
 import tempfile
 from collections.abc import Callable

@@ -48,7 +48,9 @@ def assert_statuses(verdict, refits, adjusted):
             assert row["status"] == ("clear" if adjusted[term] <= 0.05 else "probable")
             continue
         p = refits.added_back(chosen, term)
-        assert row["status"] == ("confounded" if p is None else "possible" if p <= 0.05 else "no sign")
+        in_table = refits.type_2(refits.full, term)
+        least = p if in_table is None else min(p, in_table)
+        assert row["status"] == ("confounded" if p is None else "possible" if least <= 0.05 else "no sign")
         assert row["p"] == pytest.approx(np.nan if p is None else p, rel=1e-6, nan_ok=True)
 
 

@@ -105,7 +105,7 @@ def test_a_replicated_fraction_names_the_aliases_of_what_it_finds():
     data = ROWS.eval("D = A * B").eval("y = e + 3 * D")
     verdict = wb.Study(data, "y", ["A", "B", "D"], order=1).verdict()
     assert verdict.summary.startswith(
-        "y depends on D, or on interactions that this design cannot tell from it. D cannot be told from A:B."
+        "y depends on D, assuming that no interactions pass for main effects. D cannot be told from A:B."
     )
 
 
@@ -160,7 +160,9 @@ def test_the_picture_has_each_term_with_its_status_and_adjusted_p(name):
     assert set(verdict.effects) <= set(table.index) and len(table) == min(len(verdict.table), 24)
     assert [caption.split(",")[0] for caption in figure.layout.yaxis2.ticktext] == table["status"].tolist()
     points = dict(point for trace in figure.data[1:-1:2] for point in zip(trace.y, trace.x, strict=True))
-    expected = np.log10(np.maximum(table["adjusted_p"].fillna(1), 1e-4))
+    is_through = ["through" in caption for caption in figure.layout.yaxis2.ticktext]
+    shown = np.where(is_through, table["adjusted_p"], np.maximum(table["adjusted_p"].fillna(1), table["p"].fillna(0)))
+    expected = np.log10(np.maximum(shown, 1e-4))
     np.testing.assert_allclose([max(points[row], -4) for row in range(len(table))], expected, atol=1e-12)
     assert "no effect" not in verdict.summary
 

@@ -33,7 +33,10 @@ def test_five_factors_in_eight_runs():
     data = pd.read_csv(shared("inputs", "jobs", "eight_runs.csv"))
     verdict = wb.Study(data, "Strength", list(data)[:5]).verdict()
     assert verdict.effects == ["Temp", "Speed", "Coolant"]
-    assert "Coolant cannot be told from Temp:Speed." in verdict.summary and "or on interactions" in verdict.answer
+    assert (
+        "Coolant cannot be told from Temp:Speed." in verdict.summary
+        and "assuming that no interactions" in verdict.answer
+    )
 
 
 def plain_ratios(contrasts):

@@ -18,6 +18,7 @@ from workbench.guess.label_roles import LabelRoles
 from workbench.guess.names import NOT_TREATMENTS, is_a_season, is_a_site, is_a_type_of_point, words_of
 from workbench.guess.replicates import find_subsamples
 from workbench.guess.units import find_unnamed_replicates, place_groups, settle_subject, sorted_by
+from workbench.layout.controls import controls_among
 from workbench.prose import listing
 
 _MOST_LABELS = 40
@@ -57,7 +58,14 @@ def _drop_what_would_cost_rows(found: LabelRoles, response: Column) -> None:
         if not len(known) or known.min() == known.max():
             found.set_aside(column, f"does not vary where {response.name} is known")
         elif len(known) < NEARLY_FULL * len(codes) and len(found.factors) > 1 and column.hint != "treatment":
+            if _is_blank_only_in_controls(column, found.factors):
+                continue
             found.set_aside(column, "is blank in many rows")
+
+
+def _is_blank_only_in_controls(column: Column, labels: Sequence[Column]) -> bool:
+    found = (controls_among([column.codes, other.codes]) for other in labels if other is not column)
+    return any(controls.rows[column.codes < 0].all() for controls in found if controls)
 
 
 def _drop_duplicates(found: LabelRoles) -> None:
@@ -156,7 +164,8 @@ def _numbers_whole_plots(column: Column, labels: Sequence[Column]) -> bool:
 
 def _settle_finer_factor(found: LabelRoles, column: Column, parents: list[Column]) -> None:
     is_their_code = column.size == combinations_of(parents)
-    if is_their_code and (fullness(parents) == 1 or column.hint != "treatment"):
+    is_factorial = fullness(parents) == 1 or controls_among([parent.codes for parent in parents]) is not None
+    if is_their_code and (is_factorial or column.hint != "treatment"):
         found.set_aside(column, f"only names the combinations of {listing(names_of(parents))}")
     elif column.hint == "time" and column.counts.min() < column.counts.max() / 3:
         found.set_aside(column, f"is a finer and less regular form of {parents[-1].name}")

@@ -1,6 +1,6 @@
 """The hypothesis of each term under Types I, II and III, as directions in the fitted space."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Literal
 
 import numpy as np
@@ -10,6 +10,7 @@ from workbench.binding.model_notes import basis_notes
 from workbench.errors import InputError, require_choice
 from workbench.inference.confounding import partners_of
 from workbench.inference.type_four import type_four_space
+from workbench.inference.with_controls import controls_of
 from workbench.kernel.submodel import Dependencies, Submodel, orthonormal
 from workbench.model.admissibility import partly_fitted_groups, sub_effects
 from workbench.model.terms import MEAN, Effect, repeats
@@ -48,7 +49,7 @@ class Hypotheses:
         for j, term in enumerate(self.terms):
             for earlier in model.selection.chosen_after(term):
                 holds[self.terms.index(earlier), j] = True
-        self.containing = {
+        self.holders = self.containing = {
             term: [self.terms[j] for j in np.flatnonzero(row)] for term, row in zip(self.terms, holds, strict=True)
         }
         if type >= 3:  # as in SAS, a slope does not contain its factor: it stays in, with the covariate at its mean
@@ -87,6 +88,20 @@ class Hypotheses:
         outer = {other for term in terms for other in self.containing[term]}.difference(terms)
         inner = self.system.columns_of(terms)
         return self.full.without(self.system.columns_of(outer)).hypothesis(inner) if inner else self.spaces[terms[0]]
+
+    def equally_weighted(self, space: np.ndarray, higher: np.ndarray, outer: Collection[Effect]) -> np.ndarray:
+        """SAS's construction: make the functions orthogonal to the `higher` ones, which are those of `outer` terms.
+
+        Orthogonal as coefficients of the overparametrised model, where every level has a column.
+        """
+        if not len(higher):
+            return space
+        for effect in outer:
+            if effect not in self._spreads:
+                self._spreads[effect] = self.system.spread_of(effect, self.model.cells.margin(effect.qualitative)[0])
+        spread = np.hstack([self._spreads[effect] for effect in outer])
+        basis, triangle = np.linalg.qr((higher @ spread).T)
+        return orthonormal(space - np.linalg.solve(triangle, basis.T @ (space @ spread).T).T @ higher)
 
     def meaning(self) -> Note:
         """What this type tests, in this layout."""
@@ -145,7 +160,9 @@ class Hypotheses:
         return type_four_space(self.system, self.model.cells, term, space, self.containing[term], higher)
 
     def _weights_unequally(self) -> bool:
-        model = self.model
+        model, controls = self.model, controls_of(self.model)
+        if controls and controls.explains_empty_cells:
+            return False
         uneven = any(len(f.parents) > 1 and len(set(map(len, f.siblings))) > 1 for f in model.variables.factors)
         return uneven or not model.selection.has_all_constants or self.is_confounded
 
@@ -156,16 +173,7 @@ class Hypotheses:
             self._without_df[term] = model.dependencies
 
     def _equally_weighted(self, term: Effect, space: np.ndarray) -> np.ndarray:
-        """SAS's construction: make the functions orthogonal to those of the containing terms.
-
-        Orthogonal as coefficients of the overparametrised model, where every level has a column.
-        """
         outer = self.system.columns_of(self.containing[term])
-        if not len(space) or not outer or not len(higher := self.full.hypothesis(outer)):
+        if not len(space) or not outer:
             return space
-        for effect in self.containing[term]:
-            if effect not in self._spreads:
-                self._spreads[effect] = self.system.spread_of(effect, self.model.cells.margin(effect.qualitative)[0])
-        spread = np.hstack([self._spreads[effect] for effect in self.containing[term]])
-        basis, triangle = np.linalg.qr((higher @ spread).T)
-        return orthonormal(space - np.linalg.solve(triangle, basis.T @ (space @ spread).T).T @ higher)
+        return self.equally_weighted(space, self.full.hypothesis(outer), self.containing[term])

@@ -1,11 +1,16 @@
 """Weighted sums of marginal means: whether the data determine them, and what the error model makes of them."""
 
+from typing import NamedTuple
+
 import numpy as np
+from scipy.sparse import csr_array
 
 from workbench.binding.completion import completed
 from workbench.inference.error_model import NO_DF, ErrorModel, Estimates, FTest
+from workbench.inference.with_controls import controls_of
 from workbench.kernel.functionals import mean_weights
 from workbench.kernel.system import System
+from workbench.layout.controls import Controls
 from workbench.progress import checkpoint
 
 _CANCELLED = 1e-12
@@ -30,8 +35,11 @@ class Estimator:
         self.errors = errors.for_means_by(factors)
         self._shift, self._inverse = system.shifts[errors.target] if slope is None else 0.0, system.full.inverse
 
+        finer = _cells_to_average(controls_of(model), factors, table)
+
         def on_constants(of: System) -> np.ndarray:
-            return mean_weights(of.basis, of.constants, factors, table, at, slope) / of.lengths
+            weights = mean_weights(of.basis, of.constants, finer.factors, finer.table, at, slope) / of.lengths
+            return weights if finer.averaging is None else np.asarray(finer.averaging @ weights)
 
         # What can be estimated shows with the ruled-out constants put back; any solution then gives its value.
         whole, self._completed = completed(model, model.constants, model.terms)
@@ -84,6 +92,27 @@ class Estimator:
     def _offsets(self, weights: np.ndarray) -> np.ndarray:
         """What to add to each estimate, since the response was shifted for fitting. It is 0 if the weights sum to 0."""
         return _product(weights, np.ones(weights.shape[1])) * self._shift
+
+
+class _FinerCells(NamedTuple):
+    factors: tuple[int, ...]
+    table: np.ndarray
+    averaging: csr_array | None = None
+    """What turns their means into those that were asked for."""
+
+
+def _cells_to_average(controls: Controls | None, factors: tuple[int, ...], table: np.ndarray) -> _FinerCells:
+    """Beside controls, a mean gives equal weight to the treatments that can exist at its levels."""
+    if controls is None or not (further := [f for f in controls.factors if f not in factors]):
+        return _FinerCells(factors, table)
+    levels = np.unique(controls.treatments[:, [controls.factors.index(f) for f in further]], axis=0)
+    owner = np.repeat(np.arange(len(table)), len(levels))
+    finer = np.hstack([table[owner], np.tile(levels, (len(table), 1))])
+    # A cell that cannot exist itself keeps them all, and so is found to have no estimate.
+    kept = controls.can_exist((*factors, *further), finer) | ~controls.can_exist(factors, table)[owner]
+    owner = owner[kept]
+    averaging = csr_array((1 / np.bincount(owner)[owner], (owner, np.arange(len(owner)))))
+    return _FinerCells((*factors, *further), finer[kept], averaging)
 
 
 def _product(weights: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -21,6 +21,7 @@ from workbench.inference.error_model import ErrorModel, Estimates
 from workbench.inference.marginal import Estimator
 from workbench.inference.related_covariates import Covariates
 from workbench.inference.requirements import require_error
+from workbench.inference.with_controls import controls_of
 from workbench.layout.cells import grid, grid_size_within_parents, without_vacant
 from workbench.layout.frames import cell_index
 from workbench.notes import Note, warning
@@ -43,7 +44,8 @@ def factors_named(model: LinearModel, names: tuple[str, ...]) -> list[int]:
 class Margin:
     """`names` are factors, or the label of one effect. A nested factor brings its parents, which come first.
 
-    With a covariate for `slope_of`, its slopes stand in the place of the means.
+    With a covariate for `slope_of`, its slopes stand in the place of the means. Cells that would join the level of a
+    control to one of the factorial cannot exist, and are left out unless the `whole_grid` is asked for.
     """
 
     def __init__(
@@ -53,6 +55,7 @@ class Margin:
         names: tuple[str, ...],
         at: At | None = None,
         slope_of: str | None = None,
+        whole_grid: bool = False,
     ) -> None:
         variables = model.variables
         named = factors_named(model, names)
@@ -62,6 +65,9 @@ class Margin:
         if (size := grid_size_within_parents(variables, self.factors)) > MOST_MEANS:
             raise InputError(f"That is {size:,} means, beyond the limit of {MOST_MEANS:,}; take them by fewer factors.")
         cells = without_vacant(variables, self.factors, grid(variables, self.factors))
+        self.controls = controls_of(model)
+        if self.controls and not whole_grid:
+            cells = cells[self.controls.can_exist(self.factors, cells)]
         self.cells = cells[np.lexsort(cells.T[::-1])]
         self.model, self.target, self.at, self.slope_of = (
             model,
@@ -76,6 +82,11 @@ class Margin:
             tuple(variables.factors[f].labels[i] for f, i in zip(self.factors, cell, strict=True))
             for cell in self.cells
         ]
+
+    @lazy
+    def whole_grid(self) -> "Margin":
+        """With every combination of the levels."""
+        return Margin(self.model, self.target, self.by, self.at, self.slope_of, True) if self.controls else self
 
     def estimator_with(self, errors: ErrorModel) -> Estimator:
         covariates = Covariates.of(self.model)
@@ -110,7 +121,9 @@ class Margin:
         """The notes on what the means average over, and on interactions or extrapolation that could mislead."""
         spec, how = self.model.spec, []
         if others := [name for name in spec.classifying if name not in self.by]:
-            how.append(f"give equal weight to the levels of {listing(others)}")
+            averages = self.controls and not set(self.controls.factors) <= set(self.factors)
+            possible = ", in the combinations that can exist" if averages else ""
+            how.append(f"give equal weight to the levels of {listing(others)}{possible}")
         if at_means := Covariates.of(self.model).at_the_mean(self.at, self.slope_of):
             how.append(f"hold {listing(at_means)} at the mean")
         if self.at:

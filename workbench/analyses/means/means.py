@@ -1,6 +1,7 @@
 """Marginal means, and the requests that follow from them."""
 
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -20,8 +21,10 @@ from workbench.binding.linear_model import LinearModel
 from workbench.display.document import Document, Table
 from workbench.display.result import Plottable
 from workbench.display.theme import Figure
+from workbench.errors import InputError
 from workbench.frozen import FrozenDict, freeze, lazy, lazy_copy
 from workbench.inference.multiplicity import Adjustment, as_adjustment
+from workbench.inference.with_controls import notes_on
 from workbench.model.spec import Names, as_names
 from workbench.notes import Note
 from workbench.prose import agree, listing
@@ -127,11 +130,18 @@ class Means(Plottable):
 
         Give a weight for each mean in table order, or `{level: weight}`; for several, a list or `{name: weights}`.
         """
-        return Contrasts(self._margin, weights)
+        try:
+            return Contrasts(self._margin, weights)
+        except InputError:
+            if self._margin.controls:  # the weights may be for the cells that cannot exist, too
+                with suppress(InputError):
+                    return Contrasts(self._margin.whole_grid, weights)
+            raise
 
     def interaction_contrast(self, weights: Mapping[str, Any]) -> Contrasts:
         """The product of a contrast for each factor, such as `{"sex": [1, -1], "diet": {"A": 1, "B": -1}}`."""
-        return self.contrast({"interaction": product_of(weights, self.by, self._margin.levels)})
+        margin = self._margin.whole_grid
+        return Contrasts(margin, {"interaction": product_of(weights, self.by, margin.levels)})
 
     def simple_effects(self, of: str) -> Tabulated:
         """The F test of one factor at each combination of the others: `df`, `ss`, `ms`, `f`, `error_df` and `p`."""
@@ -155,7 +165,7 @@ class Means(Plottable):
     @lazy
     def footnotes(self) -> tuple[Note, ...]:
         margin, table = self._margin, self.table
-        notes = [*margin.model.notes, *margin.notes]
+        notes = [*notes_on(margin.model), *margin.notes]
         if margin.model.transform_of(margin.target):
             text = f"Tests are made on {self.response}. Taken back, its means estimate medians more nearly than means."
             notes.append(Note("method", text))

@@ -1,6 +1,7 @@
 """Classical tables of Types I, II and III, with the right error term for each row."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from workbench.analyses.request import Request, ResponseRequest, among
 from workbench.analyses.tables.cell_weights import CellWeights
 from workbench.analyses.tables.components import Components, single_df
 from workbench.analyses.tables.effect_sizes import draw_effect_sizes, effect_sizes
+from workbench.analyses.tables.shared import SHARED_MEANS, among_strata, notes_on_row
 from workbench.analyses.tables.unit_effects import draw_unit_effects
 from workbench.binding.linear_model import LinearModel
 from workbench.display.document import Document, Table
@@ -18,7 +20,7 @@ from workbench.display.theme import Figure
 from workbench.errors import InputError
 from workbench.frozen import lazy, lazy_copy
 from workbench.inference.choice import assumptions_of, error_model
-from workbench.inference.error_model import FTest, f_table
+from workbench.inference.error_model import NO_DF, FTest, f_table
 from workbench.inference.further_tables import (
     FurtherTable,
     sphericity_frame,
@@ -27,6 +29,8 @@ from workbench.inference.further_tables import (
 )
 from workbench.inference.hypotheses import NUMERALS, Hypotheses, TableType
 from workbench.inference.requirements import require_error
+from workbench.inference.shared_rows import SharedRow, shared_rows
+from workbench.inference.with_controls import notes_on
 from workbench.model.spec import Convention, Robust
 from workbench.model.terms import Effect
 from workbench.notes import Note
@@ -71,7 +75,7 @@ class HypothesisRequest(Request["Anova", CellWeights]):
     def suited_to(self, anova: "Anova") -> Self:
         """By default, the first effect of factors that has df; no effect where no row has any."""
         usable = {label: term for label, term in anova.terms.items() if anova.tests.loc[label, "df"]}
-        if self.effect in usable:
+        if self.effect in usable or (self.effect in anova.tests.index and self.effect in anova.shared.index):
             return self
         return replace(self, effect=min(usable, key=lambda label: usable[label].is_covariate_term, default=""))
 
@@ -111,10 +115,22 @@ class Anova(Plottable):
     @lazy_copy
     def tests(self) -> pd.DataFrame:
         """The table without its effect sizes, which take far longer, and always with the columns of the error."""
-        tests, labels = list(self._tests.values()), list(self.terms)
+        tests, labels = [self._test_of(row) for row in self._rows.values()], list(self._rows)
         if residual := self._errors.residual_row:
             tests, labels = [*tests, residual], [*labels, "Residual"]
         return f_table(tests, pd.Index(labels, name="effect"))
+
+    @lazy_copy
+    def shared(self) -> pd.DataFrame:
+        """The tests of df that several terms share, which are in no term's row. With them, the df add up.
+
+        They are in the `table` too where the layout falls into groups, such as a factorial and its control.
+        """
+        rows = [row for row in shared_rows(self._hypotheses) if len(row.space)]
+        if not rows:
+            return self.tests.iloc[:0][list(self._errors.test_columns)]
+        tests = f_table([self._test_of(row) for row in rows], pd.Index([row.label for row in rows], name="effect"))
+        return tests[list(dict.fromkeys([*self._errors.test_columns, *self._errors.error_columns]))]
 
     @lazy_copy
     def overall(self) -> dict[str, float]:
@@ -128,7 +144,7 @@ class Anova(Plottable):
 
     @lazy_copy
     def terms(self) -> dict[str, Effect]:
-        """The term of each row, by its label."""
+        """The term of each row, by its label. A row of shared df has none."""
         return {self._model.variables.label(term): term for term in self._hypotheses.terms}
 
     @lazy_copy
@@ -171,6 +187,9 @@ class Anova(Plottable):
 
     def hypothesis(self, effect: str) -> CellWeights:
         """What a row tests, as weights on the cell means."""
+        row = self._rows.get(effect) if isinstance(effect, str) else None
+        if isinstance(row, SharedRow) and len(row.space):
+            return CellWeights(self._hypotheses, row)
         return CellWeights(self._hypotheses, self._term(effect))
 
     def components(self, effect: str, coding: Any = None) -> Components:
@@ -193,7 +212,10 @@ class Anova(Plottable):
 
     @lazy
     def footnotes(self) -> tuple[Note, ...]:
-        return (*self._model.notes, *self._hypotheses.notes(), *self._errors.table_notes(self._hypotheses, self._tests))
+        of_errors = self._errors.table_notes(self._hypotheses, self._tests)
+        shared = [row for row in self._rows.values() if isinstance(row, SharedRow)]
+        of_shared = [note for row in shared for note in notes_on_row(self._hypotheses, row, self._test_of(row))]
+        return (*notes_on(self._model), *of_shared, *self._hypotheses.notes(), *of_errors)
 
     @property
     def methods(self) -> str:
@@ -212,6 +234,8 @@ class Anova(Plottable):
         title = f"Type {NUMERALS[self.type]} analysis of variance"
         tables = [Table(title, self.table, self._errors.shown_columns, legend=self._overall_in_words())]
         facts = {"response": self.response, "type": self.type, "rows_used": self._model.rows_used, "table": self.table}
+        if len(self._rows) == len(self.terms) and len(self.shared):
+            tables.append(Table("Df that terms share", self.shared, self._errors.shown_columns, legend=SHARED_MEANS))
         shown = {name: each.table for name, each in self._further.items() if each.is_shown and len(each.table.frame)}
         tables += [replace(table, frame=table.frame.copy()) for table in shown.values()]
         facts |= {name: shown[name].frame.copy() for name in _AMONG_THE_FACTS if name in shown}
@@ -219,7 +243,7 @@ class Anova(Plottable):
 
     def draw_sizes(self) -> Figure:
         """Partial η² of each term, with its interval."""
-        return draw_effect_sizes(self.table.loc[list(self.terms)], self._model.spec.confidence)
+        return draw_effect_sizes(self.table.loc[list(self._rows)], self._model.spec.confidence)
 
     def draw_units(self, unit: str | None = None) -> Figure:
         """The predicted effects of one unit's levels, with their intervals: by default, of the first."""
@@ -236,7 +260,8 @@ class Anova(Plottable):
 
         They use the ratio of mean squares where there is one, and so do not change under HC3 or Welch's tests.
         """
-        tests, terms = self.tests, self._hypotheses.terms
+        tests = self.tests
+        terms = [row.terms[0] if isinstance(row, SharedRow) else row for row in self._rows.values()]
         ratio = (tests["ms"] / tests["error_ms"]).fillna(tests["f"]).to_numpy(copy=True)
         ratio[[i for i, term in enumerate(terms) if self._model.variables.is_random(term)]] = np.nan
         replicates = np.array([*map(self._errors.replicates, terms), self._model.n])[: len(tests)]
@@ -250,13 +275,36 @@ class Anova(Plottable):
 
     @lazy
     def _further(self) -> dict[str, FurtherTable]:
-        return self._errors.further_tables(self._hypotheses, self._tests)
+        tables = self._errors.further_tables(self._hypotheses, self._tests)
+        shared = {label: self._test_of(row) for label, row in self._rows.items() if isinstance(row, SharedRow)}
+        if shared and "strata" in tables:
+            tables["strata"] = FurtherTable(partial(among_strata, tables["strata"], shared))
+        return tables
+
+    @lazy
+    def _rows(self) -> dict[str, Effect | SharedRow]:
+        """By label. Shared df join the terms only where the layout falls into groups; elsewhere they stand apart."""
+        shared = shared_rows(self._hypotheses)
+        before = {row.terms[0]: row for row in shared} if any(row.divides_layout for row in shared) else {}
+        rows: dict[str, Effect | SharedRow] = {}
+        for label, term in self.terms.items():
+            if term in before:
+                rows[before[term].label] = before[term]
+            rows[label] = term
+        return rows
+
+    def _test_of(self, row: Effect | SharedRow) -> FTest:
+        if isinstance(row, SharedRow):
+            return self._errors.test(row.space) if len(row.space) else NO_DF
+        return self._tests[row]
 
     @lazy
     def _tests(self) -> dict[Effect, FTest]:
         return {term: self._errors.test_of_row(self._hypotheses, term) for term in self._hypotheses.terms}
 
     def _term(self, label: str) -> Effect:
+        if isinstance(label, str) and isinstance(self._rows.get(label), SharedRow):
+            raise InputError(f"{label} holds df that several terms share; choose the row of one term.")
         terms = self._model.selection.named(label)
         if len(terms) != 1:
             raise InputError(f"That names {len(terms)} effects; name one row of the table.")

@@ -10,6 +10,8 @@ from workbench.display.theme import Figure, text
 from workbench.errors import InputError, require_whole
 from workbench.frozen import lazy, lazy_copy
 from workbench.inference.hypotheses import NUMERALS, Hypotheses
+from workbench.inference.shared_rows import SharedRow
+from workbench.inference.with_controls import controls_of
 from workbench.kernel.echelon import echelon
 from workbench.layout.cells import grid_size_within_parents
 from workbench.layout.frames import cell_frame
@@ -26,16 +28,19 @@ class CellWeights(Plottable):
 
     kinds = ("weights",)
 
-    def __init__(self, hypotheses: Hypotheses, term: Effect) -> None:
+    def __init__(self, hypotheses: Hypotheses, row: Effect | SharedRow) -> None:
+        if isinstance(row, SharedRow):
+            term, space, self.effect = row.terms[0], row.space, row.label
+        else:
+            term, space, self.effect = row, hypotheses.spaces[row], hypotheses.model.variables.label(row)
         self._hypotheses, self._term, self._cells = hypotheses, term, hypotheses.model.cells
-        self.effect = hypotheses.model.variables.label(term)
         if term.exponents:
             raise InputError(
                 f"{self.effect} is about slopes, not cell means, so it has no such weights; "
                 "choose an effect of factors."
             )
         system, cells = hypotheses.system, self._cells
-        on_constants = hypotheses.full.inverse @ hypotheses.spaces[term].T
+        on_constants = hypotheses.full.inverse @ space.T
         weights = (system.design[: len(cells)] @ on_constants).T * np.sqrt(
             hypotheses.model.observations.statistics.counts
         )
@@ -59,6 +64,9 @@ class CellWeights(Plottable):
         complete = model.selection.has_all_constants and not hypotheses.is_confounded
         if not model.structure.n_empty or (hypotheses.type > 1 and complete):
             return False  # the model bridges any empty cells, so the hypothesis is the usual one
+        controls = controls_of(model)
+        if controls and controls.explains_empty_cells:
+            return False  # only cells that cannot exist are empty
         margin, place = self._cells.margin(self._term.factors)
         whole = len(margin) == grid_size_within_parents(self._cells.variables, self._term.factors)
         return not (whole and self._is_regular and np.ptp(np.bincount(place)) == 0)

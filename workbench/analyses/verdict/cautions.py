@@ -8,6 +8,7 @@ from workbench.analyses.verdict.left_out import real_but_left_out
 from workbench.binding.linear_model import LinearModel
 from workbench.errors import InputError
 from workbench.model.terms import Effect
+from workbench.model.variables import Variables
 from workbench.notes import Note, Remedy, warning
 from workbench.prose import agree, counted, listing
 
@@ -18,9 +19,9 @@ def of_few_df(model: LinearModel, df: int) -> Note:
     return warning("few df", text, lower_order(model))
 
 
-def of_few_df_by_term(model: LinearModel, error_df: Mapping[Effect, float]) -> list[Note]:
+def of_few_df_by_term(variables: Variables, error_df: Mapping[Effect, float]) -> list[Note]:
     """The caution on terms whose own error has few df. It offers no lower order, which might not help them."""
-    few = model.variables.labels(term for term, df in error_df.items() if round(df, 6) < FEWEST_ERROR_DF)
+    few = variables.labels(term for term, df in error_df.items() if round(df, 6) < FEWEST_ERROR_DF)
     text = (
         f"{listing(few, most=5)} {agree(len(few), 'is', 'are')} tested on fewer than {FEWEST_ERROR_DF} df for error, "
         "so even a large effect can be missed."

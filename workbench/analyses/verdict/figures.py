@@ -56,8 +56,8 @@ def terms(table: pd.DataFrame, alpha: float) -> Figure:
     logs = np.log10(np.maximum(shown["adjusted_p"].fillna(1).to_numpy(), _SMALLEST_P))
     reach, rows = squeezed(logs), np.arange(len(shown))
     captions = [
-        status + (f", {short_p(p, alpha)}" if p >= 0 else "")
-        for status, p in zip(shown["status"], shown["adjusted_p"], strict=True)
+        status + (f", through {through}" if through else f", {short_p(p, alpha)}" if p >= 0 else "")
+        for status, p, through in zip(shown["status"], shown["adjusted_p"], shown["through"], strict=True)
     ]
     data = []
     for status, look in _LOOKS.items():

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from workbench.analyses.verdict.scope import Scope
 from workbench.binding.linear_model import LinearModel
-from workbench.model.admissibility import partly_fitted_groups, sub_effects
+from workbench.model.admissibility import sub_effects
 from workbench.model.terms import Effect
 from workbench.model.variables import Variables
 
@@ -46,15 +47,14 @@ def members(bits: int) -> Iterator[int]:
 class Hierarchy:
     """`within[i]` is the set of terms that term i contains, and `around[i]` the set of those that contain it."""
 
-    def __init__(self, model: LinearModel, terms: Sequence[Effect]) -> None:
-        self.terms = list(terms)
+    def __init__(self, scope: Scope, terms: Sequence[Effect]) -> None:
+        self.scope, self.terms = scope, list(terms)
         self.position = {term: i for i, term in enumerate(terms)}
         self.everything = (1 << len(terms)) - 1
-        self.partly_fitted = partly_fitted_groups(model.variables, model.constants)
-        holds = sub_effects(terms, "restricted", self.partly_fitted)
+        holds, selection = scope.holds(terms), scope.model.selection
         self.within, self.around = [0] * len(terms), [0] * len(terms)
         for outer, term in enumerate(terms):
-            earlier = (self.position[other] for other in model.selection.chosen_after(term) if other in self.position)
+            earlier = (self.position[other] for other in selection.chosen_after(term) if other in self.position)
             for inner in (*np.flatnonzero(holds[:, outer]).tolist(), *earlier):
                 self.within[outer] |= 1 << inner | self.within[inner]
             for inner in members(self.within[outer]):

@@ -1,7 +1,5 @@
 """Holm's method on a study's own Type II table, in which each term has its right error."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +8,7 @@ from workbench.analyses.tables.anova import AnovaRequest
 from workbench.analyses.verdict.hierarchy import Hierarchy
 from workbench.analyses.verdict.judgement import Finding, Judgement, status_of
 from workbench.binding.linear_model import LinearModel
-from workbench.inference.choice import error_model
 from workbench.inference.multiplicity import holm
-from workbench.model.terms import Effect
 
 
 class HolmTable(NamedTuple):
@@ -26,7 +22,7 @@ class HolmTable(NamedTuple):
 
 
 def holm_table(model: LinearModel, hierarchy: Hierarchy, response: str) -> HolmTable:
-    tests = AnovaRequest(response=response).run(model).tests.reindex(model.variables.labels(hierarchy.terms))
+    tests = AnovaRequest(response=response).run(model).tests.reindex(hierarchy.scope.variables.labels(hierarchy.terms))
     df, error_df, p = (tests[name].to_numpy(float) for name in ("df", "error_df", "p"))
     return HolmTable(np.nan_to_num(df).astype(int), error_df, p, hierarchy.smallest_around(holm(p)))
 
@@ -39,14 +35,4 @@ def by_the_table(model: LinearModel, hierarchy: Hierarchy, response: str, alpha:
         for term, df, p, adjusted in zip(terms, table.df, table.p.tolist(), table.adjusted_p.tolist(), strict=True)
     }
     error_df = {term: df for term, df, p in zip(terms, table.error_df.tolist(), table.p, strict=True) if p >= 0}
-    judgement = Judgement("table", findings, dict(zip(terms, table.p.tolist(), strict=True)), error_df)
-    if judgement.chosen or len(terms) < 2:
-        return judgement
-    return replace(judgement, joint_p=_joint_p(model, terms, response))
-
-
-def _joint_p(model: LinearModel, terms: Sequence[Effect], response: str) -> float:
-    """The p of all these terms together. Correlated terms can hide each other in the table's separate tests."""
-    system = model.system()
-    space = system.full.hypothesis(system.columns_of(terms))
-    return error_model(model, model.target(response)).test_of_terms(space).p
+    return Judgement("table", findings, dict(zip(terms, table.p.tolist(), strict=True)), error_df)

@@ -1,9 +1,9 @@
 """What a rule has decided, before any of it is put into words."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import nan
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from workbench.model.terms import Effect
 
@@ -28,6 +28,13 @@ class Finding:
         return self.status in ("clear", "probable")
 
 
+class Together(NamedTuple):
+    """Terms of which at least one matters, with their joint p."""
+
+    terms: tuple[Effect, ...]
+    p: float
+
+
 @dataclass(frozen=True)
 class Judgement:
     """The findings of one rule, in the sequence of the terms."""
@@ -43,8 +50,7 @@ class Judgement:
     models: int = 0
     aliases: Mapping[Effect, list[Effect]] = field(default_factory=dict)
     """Under Lenth's method, the other effects that are the same column."""
-    joint_p: float = nan
-    """Of all the terms together, where Holm's method finds none of them clear."""
+    together: Together | None = None
 
     def having(self, *statuses: Status) -> list[Effect]:
         """The terms of these statuses."""
@@ -54,6 +60,22 @@ class Judgement:
     def chosen(self) -> list[Effect]:
         """The terms of the chosen model."""
         return self.having("clear", "probable")
+
+    def beside(self, table_p: Mapping[Effect, float], alpha: float) -> "Judgement":
+        """With the p of the Type II table. A term that is significant there is at least possible."""
+        findings = {
+            term: replace(finding, status="possible")
+            if finding.status == "no sign" and table_p.get(term, nan) <= alpha
+            else finding
+            for term, finding in self.findings.items()
+        }
+        return replace(self, findings=findings, table_p=table_p)
+
+    def telling_table_p(self, term: Effect, alpha: float) -> float:
+        """The table's p of a possible term, where it says much more than the p alone; otherwise missing."""
+        finding, p = self.findings[term], self.table_p.get(term, nan)
+        says_more = p <= alpha < finding.p or p < finding.p / 2
+        return p if finding.status == "possible" and says_more else nan
 
     def smallest_without(self, term: Effect) -> tuple[Effect, ...] | None:
         """The smallest adequate model that lacks a term, if one is listed."""

@@ -8,6 +8,7 @@ import numpy as np
 from workbench.analyses.verdict.contrasts import TwoLevelContrasts
 from workbench.analyses.verdict.hierarchy import Hierarchy, judged_terms
 from workbench.analyses.verdict.judgement import Finding, Judgement, status_of
+from workbench.analyses.verdict.scope import Scope
 from workbench.binding.linear_model import LinearModel
 from workbench.errors import InputError
 from workbench.model.terms import Effect
@@ -78,7 +79,7 @@ class Lenth:
     def judgement(self, alpha: float) -> Judgement:
         """A contrast that two effects of one order share cannot make either of them clear, only probable."""
         model = self._model
-        hierarchy = Hierarchy(model, sorted({*self.terms, *judged_terms(model)}, key=model.variables.sequence))
+        hierarchy = Hierarchy(Scope(model), sorted({*self.terms, *judged_terms(model)}, key=model.variables.sequence))
         places = [hierarchy.position[term] for term in self.terms]
         is_shared = [len(chain) > 1 and chain[1].order == chain[0].order for chain in self._chains]
         p, own, certain = np.full((3, len(hierarchy.terms)), np.nan)

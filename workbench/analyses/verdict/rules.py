@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from workbench.analyses.tables.anova import AnovaRequest
 from workbench.analyses.verdict.all_models import AllModels
 from workbench.analyses.verdict.contrasts import find_contrasts
 from workbench.analyses.verdict.hierarchy import Hierarchy, held_by_blocks, judged_terms
@@ -9,10 +10,14 @@ from workbench.analyses.verdict.holm import by_the_table
 from workbench.analyses.verdict.judgement import FEWEST_ERROR_DF, Finding, Judgement
 from workbench.analyses.verdict.lenth import Lenth
 from workbench.analyses.verdict.path import MOST_MODELS, Path
+from workbench.analyses.verdict.scope import Scope
 from workbench.analyses.verdict.search import among_many_models, by_closed_test
+from workbench.analyses.verdict.together import together
 from workbench.binding.linear_model import LinearModel
+from workbench.errors import InputError
 from workbench.inference.choice import assumptions_of
 from workbench.inference.requirements import require_error
+from workbench.model.terms import Effect
 from workbench.prose import counted
 
 
@@ -29,7 +34,14 @@ class Ruling:
     lenth: Lenth | None = None
 
 
-def rule_on(model: LinearModel, target: int, alpha: float) -> Ruling:
+def rule_on(scope: Scope, target: int, alpha: float) -> Ruling:
+    ruling = _of_single_terms(scope, target, alpha)
+    judgement = replace(ruling.judgement, together=together(scope, ruling.judgement, target, alpha))
+    return replace(ruling, judgement=judgement)
+
+
+def _of_single_terms(scope: Scope, target: int, alpha: float) -> Ruling:
+    model = scope.model
     terms, assumptions, response = judged_terms(model), assumptions_of(model), model.target_name(target)
     if not terms:
         return Ruling(Judgement("closed test", {}, adequate=((),), models=1), "")
@@ -42,15 +54,17 @@ def rule_on(model: LinearModel, target: int, alpha: float) -> Ruling:
             f"(pseudo standard error {lenth.error:.4g}), with critical values from {lenth.studies:,} simulated studies"
         )
         why = f"This unreplicated two-level design leaves {error_df or 'no'} df for error"
-        return Ruling(lenth.judgement(alpha), methods, why, lenth=lenth)
+        return Ruling(lenth.judgement(alpha).beside(_table_p(model, response), alpha), methods, why, lenth=lenth)
     require_error(model, system, system.full, target)
 
     if not assumptions.is_plain:
         methods = f"by Holm's method on the {assumptions.tests} of the Type II table"
-        return Ruling(by_the_table(model, Hierarchy(model, terms), response, alpha), methods, assumptions.departure)
+        hierarchy = Hierarchy(scope, scope.with_controls(terms))
+        return Ruling(by_the_table(model, hierarchy, response, alpha), methods, assumptions.departure)
 
     held = held_by_blocks(model, terms)
-    path = Path(model, Hierarchy(model, [term for term in terms if term not in held]), target)
+    terms = scope.with_controls(terms)
+    path = Path(model, Hierarchy(scope, [term for term in terms if term not in held]), target)
     choice = "the smallest adequate model on a backward path was chosen"
     if isinstance(path.weigher, AllModels):
         judgement, why = by_closed_test(path, path.weigher, alpha), ""
@@ -60,3 +74,12 @@ def rule_on(model: LinearModel, target: int, alpha: float) -> Ruling:
         methods = f"by Holm's method on the Type II table, and {choice} and joined by the clear terms"
     findings = {term: judgement.findings.get(term, Finding("confounded")) for term in terms}
     return Ruling(replace(judgement, findings=findings), methods, why, path)
+
+
+def _table_p(model: LinearModel, response: str) -> dict[Effect, float]:
+    """Of the terms that are judged. Nothing where the model leaves no error, and so has no table."""
+    try:
+        p = AnovaRequest(response=response).run(model).tests["p"]
+    except InputError:
+        return {}
+    return {term: p[model.variables.label(term)] for term in judged_terms(model)}

@@ -27,7 +27,7 @@ def by_closed_test(path: Path, every: AllModels, alpha: float) -> Judgement:
 
     places = sorted(np.flatnonzero(every.log_adequacies > log(alpha)).tolist(), key=smallest_first)
     adequate = tuple(hierarchy.terms_of(every.models[at]) for at in places)
-    return Judgement("closed test", findings, table_p, adequate=adequate, models=len(every.models))
+    return Judgement("closed test", findings, adequate=adequate, models=len(every.models)).beside(table_p, alpha)
 
 
 def among_many_models(model: LinearModel, path: Path, response: str, alpha: float) -> Judgement:
@@ -38,7 +38,7 @@ def among_many_models(model: LinearModel, path: Path, response: str, alpha: floa
     chosen = path.models[path.last_adequate(alpha)] | clear
     table_p = dict(enumerate(table.p.tolist()))
     findings = _findings(hierarchy, chosen, table_p, path.weigher.added_back(chosen), table.adjusted_p, alpha)
-    return Judgement("many models", findings, dict(zip(hierarchy.terms, table_p.values(), strict=True)))
+    return Judgement("many models", findings).beside(dict(zip(hierarchy.terms, table_p.values(), strict=True)), alpha)
 
 
 def _findings(

@@ -8,9 +8,12 @@ from workbench.analyses.checks.review import review_of
 from workbench.analyses.request import ResponseRequest
 from workbench.analyses.tables.anova import AnovaRequest
 from workbench.analyses.verdict import cautions, figures
+from workbench.analyses.verdict.blank_controls import of_blank_controls
 from workbench.analyses.verdict.differences import difference
 from workbench.analyses.verdict.judgement import FEWEST_ERROR_DF
 from workbench.analyses.verdict.rules import rule_on
+from workbench.analyses.verdict.scope import Scope
+from workbench.analyses.verdict.shown import shown_findings, status_table
 from workbench.analyses.verdict.wording import Wording
 from workbench.binding.linear_model import LinearModel
 from workbench.binding.model_notes import basis_notes
@@ -20,6 +23,7 @@ from workbench.display.theme import Figure
 from workbench.errors import InputError, require_probability
 from workbench.frozen import lazy, lazy_copy
 from workbench.inference.choice import assumptions_of
+from workbench.inference.with_controls import notes_on
 from workbench.layout.alias_words import by_effect, sentence
 from workbench.layout.two_level import orthogonal_weights
 from workbench.model.spec import Spec
@@ -27,14 +31,6 @@ from workbench.model.terms import Effect
 from workbench.notes import Note
 from workbench.prose import agree, listing
 
-MEANINGS = {
-    "clear": "the evidence holds after allowing for the search",
-    "probable": "chosen, but the data could do without it",
-    "possible": "significant alone, but not after allowing for the search",
-    "confounded": "it cannot be told from other terms",
-    "untested": "the table has no test for it",
-    "no sign": "nothing shows, which does not mean that it is absent",
-}
 _MOST_PARTLY_ALIASED = 5
 
 
@@ -71,13 +67,17 @@ class Verdict(Plottable):
         self.response = model.target_name(self._target)
         self.alpha = model.spec.alpha if request.alpha is None else float(request.alpha)
         self._assumptions = assumptions_of(model)
-        self._ruling = rule_on(model, self._target, self.alpha)
-        self._judgement, self._labels = self._ruling.judgement, model.variables.labels
+        self._scope = Scope(model)
+        self._ruling = rule_on(self._scope, self._target, self.alpha)
+        self._judgement, self._labels = self._ruling.judgement, self._scope.variables.labels
 
     @property
     def effects(self) -> list[str]:
-        """The terms of the chosen model: those that are clear or probable. Blocks and random terms are never here."""
-        return self._labels(self._judgement.chosen)
+        """The terms of the chosen model: those that are clear or probable. Blocks and random terms are never here.
+
+        Nor is the comparison of a control with the rest, which is in the `table` but is no term of the study.
+        """
+        return self._labels(term for term in self._judgement.chosen if term not in self._scope.of_controls)
 
     @lazy_copy
     def table(self) -> pd.DataFrame:
@@ -104,7 +104,8 @@ class Verdict(Plottable):
         def strength(term: Effect) -> tuple[int, float]:
             return term.order, findings[term].p if findings[term].p >= 0 else 1
 
-        factors = (f for term in sorted(self._judgement.chosen, key=strength) for f in variables.own(term.factors))
+        terms = sorted(self._judgement.chosen, key=lambda term: (term in self._scope.of_controls, strength(term)))
+        factors = (f for term in terms for f in variables.own(self._scope.in_the_study(term).factors))
         return variables.names(f for f in dict.fromkeys(factors) if not variables.factors[f].block)
 
     @lazy
@@ -138,15 +139,16 @@ class Verdict(Plottable):
             return review_of(model.varied(order=1, add=(), drop=()), self._target).outlier
         few = [cautions.of_few_df(model, self._few_df)] if self._few_df else []
         left_out = cautions.of_left_out_contrasts(model, self._target, self.alpha, self._pooled)
-        few = few or cautions.of_few_df_by_term(model, judgement.error_df)
-        return (*review_of(model, self._target).cautions, *few, *(left_out or cautions.of_a_lowered_order(model)))
+        few = few or cautions.of_few_df_by_term(self._scope.variables, judgement.error_df)
+        of_rows = (*of_blank_controls(model, self._target), *review_of(model, self._target).cautions)
+        return (*of_rows, *few, *(left_out or cautions.of_a_lowered_order(model)))
 
     @lazy
     def difference(self) -> str:
         """Where the 1968 ranking or the Type II table says something else, and why; empty if they agree."""
         if not self._judgement.findings:
             return ""
-        return difference(self._whole, self._judgement, self._ruling.path, self.response, self.alpha)
+        return difference(self._whole, self._scope, self._judgement, self._ruling.path, self.response, self.alpha)
 
     @lazy
     def footnotes(self) -> tuple[Note, ...]:
@@ -169,7 +171,7 @@ class Verdict(Plottable):
             notes.append(
                 Note("no test", "Without the single rows, outliers and unequal variances were not looked for.")
             )
-        unsaid = [note for note in model.notes if note not in notes]
+        unsaid = [note for note in notes_on(model) if note not in notes]
         of_study = (note for note in unsaid if note.kind != "order lowered" or not self._judgement.findings)
         return (*notes, *self._partial_aliases(), *of_study, *basis_notes(model.system(), model.system().full))
 
@@ -185,17 +187,6 @@ class Verdict(Plottable):
 
     def document(self) -> Document:
         table = self.table
-        present = set(table["status"])
-        legend = " ".join(f"{name.capitalize()}: {meaning}." for name, meaning in MEANINGS.items() if name in present)
-        if (table["adjusted_p"] < table["p"]).any():
-            legend += " An adjusted p draws on other terms too, such as higher ones, so it can be the smaller."
-        shown = Table(
-            "Status of each term",
-            table.rename(columns={"p": "p_unadjusted", "adjusted_p": "p"}),
-            emphasis=frozenset(self.effects),
-            legend=f"{'* marks the chosen model. ' if self.effects else ''}{legend}",
-            headings={"p_unadjusted": "p alone", "p": "adjusted p"},
-        )
         facts = {
             "response": self.response,
             "rows_used": self._model.rows_used,
@@ -204,12 +195,14 @@ class Verdict(Plottable):
             "table": table,
             "adequate_models": self.adequate_models,
         }
-        return Document(self.summary, (shown,) if len(table) else (), self.footnotes, facts, Table("", table))
+        return Document(
+            self.summary, (status_table(self._shown),) if len(table) else (), self.footnotes, facts, Table("", table)
+        )
 
     def draw_terms(self) -> Figure:
         """Each term with its status and its adjusted p."""
         self._require("terms", "There is no term to plot; add factors or covariates to the model.")
-        return figures.terms(self.table, self.alpha)
+        return figures.terms(self._shown, self.alpha)
 
     def draw_ix(self) -> Figure:
         """I(X) and the adequacy at each step of the backward path, with the chosen model shaded."""
@@ -237,6 +230,10 @@ class Verdict(Plottable):
             raise InputError(refusal)
 
     @lazy
+    def _shown(self) -> pd.DataFrame:
+        return shown_findings(self._scope, self._judgement, self.alpha)
+
+    @lazy
     def _few_df(self) -> int | None:
         """The df of the study's one error, where they are too few."""
         model = self._model
@@ -248,7 +245,7 @@ class Verdict(Plottable):
     @lazy
     def _wording(self) -> Wording:
         aliases = self._judgement.aliases if self._ruling.lenth else self._whole_aliases()
-        return Wording(self._model, self._judgement, self.response, self.alpha, aliases, self._few_df)
+        return Wording(self._scope, self._judgement, self.response, self.alpha, aliases, self._few_df)
 
     def _whole_aliases(self) -> dict[Effect, list[Effect]]:
         """Each term's aliases among the effects left out: those of the next order, or else a fraction's nearest."""

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from workbench.analyses.verdict.adequacy import POOLED_SHARE
 from workbench.analyses.verdict.judgement import Judgement
-from workbench.binding.linear_model import LinearModel
+from workbench.analyses.verdict.scope import Scope
 from workbench.inference.hypotheses import Hypotheses
 from workbench.model.admissibility import sub_effects
 from workbench.model.terms import Effect
@@ -30,17 +29,17 @@ class Wording:
 
     def __init__(
         self,
-        model: LinearModel,
+        scope: Scope,
         judgement: Judgement,
         response: str,
         alpha: float,
         aliases: Mapping[Effect, list[Effect]],
         few_df: int | None,
     ) -> None:
-        self._model, self._variables, self._judgement = model, model.variables, judgement
+        self._model, self._variables, self._judgement = scope.model, scope.variables, judgement
+        self._controls, self._of_controls = scope.controls, scope.of_controls
         self._response, self._alpha, self._aliases, self._few_df = response, alpha, aliases, few_df
         self._findings, self._chosen = judgement.findings, judgement.chosen
-        self._matter_together = judgement.joint_p <= POOLED_SHARE * alpha
         self._clear = self._subjects(self._without_idle_margins(judgement.having("clear")))
         chosen = self._subjects(self._without_idle_margins(self._chosen))
         self._probable = [name for name in chosen if name not in self._clear]
@@ -59,31 +58,87 @@ class Wording:
 
     def details(self) -> list[str]:
         """The sentences that follow it."""
-        parts = (self._shapes, self._only_through, self._aliased, self._rivals, self._possible, self._untested)
-        return [sentence for part in (*parts, self._no_sign) for sentence in part()]
+        found = (self._assumed, self._aliased, self._shapes, self._only_through, self._rivals, self._together)
+        parts = (*found, self._possible, self._untested, self._no_sign, self._control_like_the_rest)
+        return [sentence for part in parts for sentence in part()]
 
     def _what_matters(self) -> str:
-        doubtful = self._doubtful()
-        if not self._clear:
-            clause = f"{self._response} probably depends on {doubtful or 'the terms below'}"
+        doubtful, one_of = self._doubtful(), self._one_of()
+        objects = [f"on {listing(self._clear, most=12)}"] if self._clear else []
+        objects += [f"on {one_of}"] if one_of else []
+        if objects:
+            claim = f"depends {', and '.join([*objects, f'probably on {doubtful}'] if doubtful else objects)}"
         else:
-            clause = f"{self._response} depends on {listing(self._clear, most=12)}"
-            clause += f", and probably on {doubtful}" if doubtful else ""
-        mains = [term for term in self._chosen if term.order == 1]
-        if any(other.order == 2 for term in mains for other in self._aliases.get(term, ())):
-            clause += f", or on interactions that this design cannot tell from {agree(len(mains), 'it', 'them')}"
-        return clause
+            claim = f"probably depends on {doubtful or 'the terms below'}"
+        if any(self._has_interaction_as_alias(t) and not self._lies_within_interactions(t) for t in self._chosen):
+            claim += ", assuming that no interactions pass for main effects"
+        control = self._control
+        if not (control and self._findings[control].is_chosen and self._shows(control)):
+            return f"{self._response} {claim}"
+        return self._of_the_control(control) + (f", and also {claim}" if objects or doubtful else "")
 
     def _nothing_found(self) -> str:
         beyond = self._subjects(t for t in self._judgement.having("confounded", "untested") if not self._is_shape(t))
-        if self._matter_together:
-            names = listing(self._subjects(self._findings), most=12)
-            return f"{self._response} depends on at least one of {names}, but no single term is clear"
+        if one_of := self._one_of():
+            return f"{self._response} depends on {one_of}, but no single term is clear"
+        if possible := self._possible_mains:
+            names = listing(self._subjects(possible), most=_MOST_NAMED)
+            claim = f"{self._response} may depend on {names}" if names else self._of_the_control(possible[0])
+            return f"{claim}, but there is no clear sign after allowing for the search"
         looked_at = self._subjects(self._judgement.having("possible", "no sign"))
         if tested := [name for name in looked_at if name not in beyond]:
             return f"there is no clear sign that {self._response} depends on {listing(tested, 'or')}"
         untested = listing(self._subjects(self._findings), "or")
         return f"these data cannot show whether {self._response} depends on {untested}"
+
+    def _one_of(self) -> str:
+        """The variables of the terms that matter only together. Empty if the chosen ones could be all that matter."""
+        terms, named = self._hidden, (*self._clear, *self._probable)
+        new = [[name for name in self._subjects([term]) if name not in named] for term in terms]
+        if not terms or (self._chosen and not all(new)):
+            return ""
+        names = list(dict.fromkeys(name for some in new for name in some))
+        return f"at least one of {listing(names, most=12)}" if len(names) > 1 else listing(names)
+
+    def _together(self) -> list[str]:
+        if not (together := self._judgement.together):
+            return []
+        names, p = listing(self._labels(together.terms), most=_MOST_NAMED), _p_is(together.p, self._alpha)
+        return [f"Tested together, {names} have {p}: at least one of them matters, though the data cannot say which."]
+
+    @property
+    def _possible_mains(self) -> list[Effect]:
+        return [term for term in self._judgement.having("possible") if not self._is_shape(term)]
+
+    @property
+    def _hidden(self) -> Sequence[Effect]:
+        return self._judgement.together.terms if self._judgement.together else ()
+
+    @property
+    def _control(self) -> Effect | None:
+        """The comparison of the controls with the rest, over all other factors."""
+        return next((term for term in self._of_controls if term.order == 1 and term in self._findings), None)
+
+    def _shows(self, term: Effect) -> bool:
+        """Whether a term has evidence of its own, and is not just held in the model by others."""
+        is_significant = self._findings[term].p <= self._alpha or self._judgement.table_p.get(term, 1) <= self._alpha
+        return is_significant or self._chosen == [term]
+
+    def _of_the_control(self, term: Effect) -> str:
+        assert self._controls is not None
+        verb, link = _VERBS[self._findings[term].status], agree(self._controls.count, "between", "among")
+        if term.order == 1:
+            return f"{self._response} {verb} {link} {self._controls.described} and the rest"
+        return f"The gap {link} {self._controls.noun} and the rest {verb} by {listing(self._subjects([term]))}"
+
+    def _control_like_the_rest(self) -> list[str]:
+        control = self._control
+        if not (self._controls and control and self._findings[control].p >= 0):
+            return []
+        if self._shows(control) or control in self._hidden:
+            return []
+        verb = agree(len(self._controls.outside), "differs", "differ")
+        return [f"On average, there is no sign that {self._controls.described} {verb} from the rest."]
 
     def _doubtful(self) -> str:
         """The factors that are only probable, with what could stand in for them."""
@@ -118,6 +173,7 @@ class Wording:
         for name in self._subjects(self._chosen):
             having = [term for term in self._chosen if name in self._subjects([term], with_parents=True)]
             own = [term for term in having if self._subjects([term], with_parents=True) == [name]]
+            own = [term for term in own if term not in self._of_controls]
             higher = [term for term in having if term not in own]
             if own and higher and not any(self._findings[term].p <= self._alpha for term in own):
                 lowest = [term for term in higher if term.order == higher[0].order]
@@ -128,11 +184,29 @@ class Wording:
                 sentences.append(f"{name} is in only through {kind}{listing(self._labels(lowest), most=2)}.")
         return _some(sentences, "is in only through a higher term", "are in only through higher terms")
 
+    def _assumed(self) -> list[str]:
+        """The caveat on chosen main effects that lie within interactions, as those of a Latin square do."""
+        mains = [term for term in self._chosen if self._lies_within_interactions(term)]
+        others = dict.fromkeys(other for term in mains for other in self._aliases[term] if other.order == 2)
+        if not others:
+            return []
+        kind = agree(len(others), "interaction", "interactions")
+        names = listing(self._labels(others), most=_MOST_SPELLED_OUT)
+        return [f"That takes the {kind} {names} to be absent, which this design cannot check."]
+
+    def _has_interaction_as_alias(self, term: Effect) -> bool:
+        return term.order == 1 and any(other.order == 2 for other in self._aliases.get(term, ()))
+
+    def _lies_within_interactions(self, term: Effect) -> bool:
+        """With two levels, a main effect is one column with its alias, and is as likely to be mistaken for it."""
+        return self._has_interaction_as_alias(term) and self._variables.factors[term.factors[0]].size > 2
+
     def _aliased(self) -> list[str]:
         """Sentences on aliases. Those of three or more factors are seldom real, and are left to the layout."""
         sentences = []
         for term in self._judgement.having("clear", "probable", "possible"):
-            if rivals := [other for other in self._aliases.get(term, ()) if other.order <= max(term.order, 2)]:
+            highest = 1 if term in self._chosen and self._lies_within_interactions(term) else max(term.order, 2)
+            if rivals := [other for other in self._aliases.get(term, ()) if other.order <= highest]:
                 sentences.append(f"{self._label(term)} cannot be told from {listing(self._labels(rivals), 'or', 2)}.")
         return _some(sentences, "has aliases too", "have aliases too")
 
@@ -157,7 +231,11 @@ class Wording:
     def _possible(self) -> list[str]:
         """Sentences on the terms that are only possible. Many of them share one sentence, as some arise by chance."""
         terms = sorted(self._judgement.having("possible"), key=lambda term: self._findings[term].p)
-        if len(terms) < _MOST_SPELLED_OUT:
+        mains = [term for term in terms if not self._is_shape(term)]
+        if mains and not (self._chosen or self._hidden) and len(terms) <= _MOST_NAMED:  # the answer has named them
+            each = "; ".join(f"{self._label(term)} has {self._both_p(term)}" for term in mains)
+            return [f"{each}.", *(f"{self._claim(t)} ({self._both_p(t)})." for t in terms if t not in mains)]
+        if len(terms) < _MOST_SPELLED_OUT or (len(terms) <= _MOST_NAMED and terms == mains):
             return [f"{self._claim(term)} ({self._both_p(term)})." for term in terms]
         return [
             f"Of the {len(self._findings):,} terms, {len(terms):,} {'more ' if self._chosen else ''}may matter, "
@@ -165,11 +243,13 @@ class Wording:
         ]
 
     def _both_p(self, term: Effect) -> str:
-        finding = self._findings[term]
-        alone = f"p = {short_p(finding.p, self._alpha)} alone".replace("= <", "< ")
-        if not finding.adjusted_p >= 0:
-            return alone
-        return f"{alone}, {short_p(finding.adjusted_p, self._alpha)} allowing for the search"
+        finding, alpha = self._findings[term], self._alpha
+        parts = [f"{_p_is(finding.p, alpha)} alone"]
+        if (table_p := self._judgement.telling_table_p(term, alpha)) >= 0:
+            parts = [f"{_p_is(table_p, alpha)} in the Type II table", f"{short_p(finding.p, alpha)} alone"]
+        if finding.adjusted_p >= finding.p:
+            parts.append(f"{short_p(finding.adjusted_p, alpha)} allowing for the search")
+        return ", ".join(parts)
 
     def _untested(self) -> list[str]:
         named = {other for term in self._chosen for other in self._aliases.get(term, ())}
@@ -187,19 +267,24 @@ class Wording:
 
     def _no_sign(self) -> list[str]:
         """The factors of which nothing has been said."""
-        said = self._subjects([*self._chosen, *self._judgement.having("possible")], with_parents=True)
+        possible = self._judgement.having("possible")
+        said = self._subjects([*self._chosen, *possible, *self._hidden], with_parents=True)
         mains = [term for term in self._judgement.having("no sign") if not self._is_shape(term)]
         rivals = {rival for term in self._chosen for rival in self._subjects(self._stand_ins(term))}
         quiet = [name for name in self._subjects(mains) if name not in (*said, *rivals)]
-        if self._matter_together:
-            return [f"Tested together they have p = {short_p(self._judgement.joint_p, self._alpha)}."]
-        if not self._chosen:
-            return ["That does not rule out an effect too small for these data to show."] if quiet and not said else []
-        names = listing(quiet, "or", _MOST_NAMED)
-        return [f"There is no sign that {self._response} depends on {names}."] if quiet else []
+        if not quiet:
+            return []
+        if not (self._chosen or self._hidden or self._possible_mains):
+            return [] if said else ["That does not rule out an effect too small for these data to show."]
+        clause = f"there is no sign that {self._response} depends on {listing(quiet, 'or', _MOST_NAMED)}"
+        if self._controls and set(quiet) & set(self._variables.names(self._controls.factors)):
+            return [f"Apart from {self._controls.noun}, {clause}."]
+        return [f"{_capitalised(clause)}."]
 
     def _claim(self, term: Effect) -> str:
         """The clause that says what a term does, worded as surely as its status allows."""
+        if term in self._of_controls:
+            return _capitalised(self._of_the_control(term))
         status, names = self._findings[term].status, self._subjects([term])
         adverb = "probably " if status == "probable" else ""
         powers = [power for power in (*term.powers, *term.exponents) if power > 1]
@@ -226,6 +311,8 @@ class Wording:
         variables, names = self._variables, []
         for term in terms:
             factors = term.factors if with_parents else variables.own(term.factors)
+            if term in self._of_controls:  # the controls have sentences of their own
+                factors = factors[:-1]
             own = [self._factor_name(f) for f in factors if not variables.factors[f].block]
             if term in self._model.selection.taken_up and len(own) > 1 and not with_parents:
                 # It stands for its margins too, so it does not show that each of its factors matters.
@@ -275,6 +362,10 @@ class Wording:
 
     def _labels(self, terms: Iterable[Effect]) -> list[str]:
         return self._variables.labels(terms)
+
+
+def _p_is(p: float, alpha: float) -> str:
+    return f"p = {short_p(p, alpha)}".replace("= <", "< ")
 
 
 def _some(sentences: list[str], singular: str, plural: str, most: int = _MOST_NAMED) -> list[str]:

@@ -147,7 +147,7 @@ def _table(page: Page, findings: Findings) -> Html:
     effect = request.effect
 
     def on_row(label: str) -> Click | None:
-        return click(select_row, label) if label in terms else None
+        return click(select_row, label) if label != "Residual" else None
 
     table = page.table(main, page.view.every_column, on_row, effect)
     tested = effect and page.attempt(lambda: _hypothesis(page, anova.then(request)))
@@ -158,7 +158,7 @@ def _table(page: Page, findings: Findings) -> Html:
         page.notes(document.without(findings.model.data_notes).notes),
         findings.model.spec.has_units
         and page.fold("units", "Predicted effects of the units", lambda: _unit_effects(page, anova)),
-        effect
+        effect in terms
         and page.fold(
             "components",
             f"{effect} split into single df",
