@@ -17,10 +17,10 @@ FACTORIAL = list(product(["ash", "lime"], [50, 100, 150]))
 ONE = [("nil", 0), *FACTORIAL]
 
 
-def trial(treatments=ONE, columns=("source", "rate"), gain=5, lost=(), seed=0):
-    """In four blocks. Only the control differs."""
+def trial(treatments=ONE, columns=("source", "rate"), gain=5, lost=(), seed=0, blocks=4):
+    """Only the control differs."""
     random = np.random.default_rng(seed)
-    data = pd.DataFrame([(block, *each) for block in range(1, 5) for each in treatments], columns=["block", *columns])
+    data = pd.DataFrame([(block, *each) for block in range(1, blocks + 1) for each in treatments], columns=["block", *columns])
     data["treated"] = data["source"].isin(["ash", "lime"])
     data["y"] = 20 + gain * data["treated"] + data["block"] / 3 + random.normal(size=len(data))
     return data.drop(index=list(lost))
@@ -101,7 +101,7 @@ ERRORS = {
 @pytest.mark.parametrize("name", ERRORS)
 def test_under_every_error_model_it_agrees_with_one_factor_of_all_the_treatments(name):
     arguments, loses_rows = ERRORS[name]
-    data = trial(lost=(3, 9, 12) if loses_rows else ())
+    data = trial(lost=(3, 9, 12) if loses_rows else (), blocks=10)
     data = data.assign(treatment=data.index % 7, precision=data["block"])
     arguments = arguments | ({"weights": "precision"} if "weights" in arguments else {})
     study, one_way = study_of(data, **arguments), study_of(data, ["treatment"], **arguments).means("treatment")
