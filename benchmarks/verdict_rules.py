@@ -31,6 +31,8 @@ class Design:
     noise: tuple[str, ...] = ()
     spread: str | None = None
     highest_real: int = 4
+    control: str | None = None
+    """A column that marks the rows of a control. In half the studies it has an effect of its own."""
 
     def studies(self, count: int, seed: int) -> Iterator[tuple[wb.Study, set[str]]]:
         """Each with its true model: up to three terms drawn at random, and all that they contain."""
@@ -47,7 +49,12 @@ class Design:
             for term in real:
                 levels = cells[term].max() + 1
                 y += random.normal(0, random.choice(_SIZES) * sqrt(levels / n), levels)[cells[term]]
-            yield wb.Study(self.rows.assign(y=y), "y", **arguments), _with_contained(":".join(term) for term in real)
+            true = _with_contained(":".join(term) for term in real)
+            if self.control:
+                differs = random.random() < 0.5
+                y += differs * random.normal(0, random.choice(_SIZES)) * self.rows[self.control].to_numpy()
+                true |= {"control vs rest"} if differs or real else set()
+            yield wb.Study(self.rows.assign(y=y), "y", **arguments), true
 
 
 def _with_contained(labels: Any) -> set[str]:
@@ -82,6 +89,7 @@ ORDINARY = {
 _QUARTER = _grid("ABCD", 2, 2, 2, 2).eval("E = (A + B + C) % 2").eval("F = (B + C + D) % 2")
 _SPLIT_PLOT = _grid("RAB", 4, 3, 4)
 _SUBJECTS = _grid("ASB", 2, 6, 4).eval("S = S + 6 * A")
+_WITH_CONTROL = pd.concat([_grid("AB", 2, 3).assign(K=0), pd.DataFrame({"A": [2], "B": [3], "K": [1]})] * 4)
 _LOST = [3, 17, 30, 41]
 _PLOTS = {"units": ["R", "R:A"]}
 SPECIAL = {
@@ -103,6 +111,7 @@ SPECIAL = {
     "`robust=True`: 2 × 3, 60 rows, σ of 1 and 3": Design(
         _grid("AB", 2, 3, times=10), "AB", 2, {"robust": True}, spread="A"
     ),
+    "a 2 × 3 factorial plus a control": Design(_WITH_CONTROL.reset_index(drop=True), "AB", 2, control="K"),
 }
 
 
