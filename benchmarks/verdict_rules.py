@@ -111,7 +111,9 @@ SPECIAL = {
     "`robust=True`: 2 × 3, 60 rows, σ of 1 and 3": Design(
         _grid("AB", 2, 3, times=10), "AB", 2, {"robust": True}, spread="A"
     ),
-    "a 2 × 3 factorial plus a control": Design(_WITH_CONTROL.reset_index(drop=True), "AB", 2, control="K"),
+    "a 2 × 3 factorial plus a control, under the closed test": Design(
+        _WITH_CONTROL.reset_index(drop=True), "AB", 2, control="K"
+    ),
 }
 
 

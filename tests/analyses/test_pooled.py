@@ -58,7 +58,7 @@ def test_the_verdict_speaks_of_the_ranking_that_the_study_gives():
     data = pd.DataFrame({"A": np.repeat([-1, 1], 6), "B": np.tile(np.repeat([-1, 1], 3), 2), "e": [-1, 0, 1] * 4})
     study = wb.Study(data.eval("y = 9 * A + B + 4 * A * B + e"), "y", ["A", "B"], pooled="A:B")
     assert study.verdict().effects == ["A"] and "B" in study.rank().significant_effects
-    assert "ranking also keeps B, because it starts from the whole model" in study.verdict().difference
+    assert "which starts from the whole model, with nothing pooled, also keeps B" in study.verdict().difference
 
 
 def test_a_table_adds_to_the_pool_and_may_name_it_again(whole):

@@ -10,7 +10,7 @@ from scipy import stats
 
 import workbench as wb
 from tests.panels.user import User
-from tests.support import shared, sparse_layout
+from tests.support import from_occupied, shared, sparse_layout
 
 ROW = "control vs rest"
 FACTORIAL = list(product(["ash", "lime"], [50, 100, 150]))
@@ -20,7 +20,9 @@ ONE = [("nil", 0), *FACTORIAL]
 def trial(treatments=ONE, columns=("source", "rate"), gain=5, lost=(), seed=0, blocks=4):
     """Only the control differs."""
     random = np.random.default_rng(seed)
-    data = pd.DataFrame([(block, *each) for block in range(1, blocks + 1) for each in treatments], columns=["block", *columns])
+    data = pd.DataFrame(
+        [(block, *each) for block in range(1, blocks + 1) for each in treatments], columns=["block", *columns]
+    )
     data["treated"] = data["source"].isin(["ash", "lime"])
     data["y"] = 20 + gain * data["treated"] + data["block"] / 3 + random.normal(size=len(data))
     return data.drop(index=list(lost))
@@ -187,6 +189,7 @@ def test_the_means_have_the_control_beside_the_levels_of_each_factor():
     np.testing.assert_allclose(study.means("block").table["mean"], data.groupby("block")["y"].mean())
     both = study.means(["source", "rate"])
     assert len(both.table) == 7 and len(both.pairs().table) == 21 and len(both.pairs(within="rate").table) == 3
+    assert sorted(round(x) == x for line in both.plot().data for x in line.x) == [False] * 4 + [True] * 3
     assert not any("empty" in note or "confounded" in note for note in (*both.notes, *study.anova().notes))
 
 
@@ -244,3 +247,11 @@ def test_two_factorials_that_share_no_level():
     table = study_of(data).anova().table
     expected = fit(data, ["block"])[0] - fit(data, ["block", "treated"])[0]
     assert table.loc["shared by source and rate", "ss"] == pytest.approx(expected)
+
+
+def test_what_empty_cells_confound_within_the_factorial_is_not_put_down_to_the_control():
+    data = from_occupied("000 112 121 131 132 211 212 222 231 232")
+    table = wb.Study(data, "y", list("ABC"), order=2).anova().table
+    assert table["df"].sum() == len(data) - 1 and table.index.str.startswith("shared by B").sum() == 1
+    data["treated"] = data["A"] > 0
+    assert table.loc[ROW, "ss"] == pytest.approx(fit(data, [])[0] - fit(data, ["treated"])[0])

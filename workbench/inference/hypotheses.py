@@ -10,7 +10,7 @@ from workbench.binding.model_notes import basis_notes
 from workbench.errors import InputError, require_choice
 from workbench.inference.confounding import partners_of
 from workbench.inference.type_four import type_four_space
-from workbench.inference.with_controls import controls_of
+from workbench.inference.with_controls import lacks_only_impossible_cells
 from workbench.kernel.submodel import Dependencies, Submodel, orthonormal
 from workbench.model.admissibility import partly_fitted_groups, sub_effects
 from workbench.model.terms import MEAN, Effect, repeats
@@ -160,8 +160,8 @@ class Hypotheses:
         return type_four_space(self.system, self.model.cells, term, space, self.containing[term], higher)
 
     def _weights_unequally(self) -> bool:
-        model, controls = self.model, controls_of(self.model)
-        if controls and controls.explains_empty_cells:
+        model = self.model
+        if lacks_only_impossible_cells(model):
             return False
         uneven = any(len(f.parents) > 1 and len(set(map(len, f.siblings))) > 1 for f in model.variables.factors)
         return uneven or not model.selection.has_all_constants or self.is_confounded

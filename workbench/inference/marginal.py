@@ -10,7 +10,7 @@ from workbench.inference.error_model import NO_DF, ErrorModel, Estimates, FTest
 from workbench.inference.with_controls import controls_of
 from workbench.kernel.functionals import mean_weights
 from workbench.kernel.system import System
-from workbench.layout.controls import Controls
+from workbench.layout.controls import ControlLayout
 from workbench.progress import checkpoint
 
 _CANCELLED = 1e-12
@@ -101,7 +101,7 @@ class _FinerCells(NamedTuple):
     """What turns their means into those that were asked for."""
 
 
-def _cells_to_average(controls: Controls | None, factors: tuple[int, ...], table: np.ndarray) -> _FinerCells:
+def _cells_to_average(controls: ControlLayout | None, factors: tuple[int, ...], table: np.ndarray) -> _FinerCells:
     """Beside controls, a mean gives equal weight to the treatments that can exist at its levels."""
     if controls is None or not (further := [f for f in controls.factors if f not in factors]):
         return _FinerCells(factors, table)

@@ -9,16 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.frozen import lazy
 from workbench.inference.hypotheses import Hypotheses
 from workbench.inference.with_controls import controls_of
 from workbench.kernel.submodel import Dependencies
 from workbench.layout.constants import ConstantFinder
+from workbench.layout.controls import ControlLayout
 from workbench.model.terms import Effect
 from workbench.progress import checkpoint
 from workbench.prose import listing
 
-_MOST_SIFTED = 64
-"""Each confounded term is tried against each other one, so among more the shared df get no rows."""
+_MOST_WORK = 4_500
+"""Confounded terms times their constants. Each is tried against each other, and this keeps that under a second."""
 _NEGLIGIBLE = 1e-8
 """A part of a unit null vector that is smaller than this is rounding error."""
 
@@ -40,10 +42,19 @@ class SharedRow:
 
 
 def shared_rows(hypotheses: Hypotheses) -> list[SharedRow]:
-    if not hypotheses.full.dependencies:
+    """All of them; in a large and heavily confounded layout, only those of main effects."""
+    return _sharing(hypotheses).rows if hypotheses.full.dependencies else []
+
+
+def dividing_rows(hypotheses: Hypotheses) -> list[SharedRow]:
+    """The same where the layout falls into groups, and otherwise none. That is far quicker to rule out."""
+    if not hypotheses.full.dependencies or not any(row.divides_layout for row in _sharing(hypotheses).of_factors):
         return []
-    key = SharedRow, hypotheses.type
-    return hypotheses.model.memory.keep(key, lambda: _Sharing(hypotheses).rows())
+    return shared_rows(hypotheses)
+
+
+def _sharing(hypotheses: Hypotheses) -> "_Sharing":
+    return hypotheses.model.memory.keep((_Sharing, hypotheses.type), lambda: _Sharing(hypotheses))
 
 
 class _Sharing:
@@ -55,17 +66,29 @@ class _Sharing:
                 families.setdefault((term.factors, term.exponents), []).append(term)
         self._families = [tuple(terms) for terms in families.values()]
         null = np.abs(self._full.dependencies.null).max(axis=1)
-        self._confounded = [each for each in self._families if null[self._columns([each])].max() > _NEGLIGIBLE]
+        self._involved = {
+            term for term, columns in hypotheses.system.groups.items() if null[columns].max() > _NEGLIGIBLE
+        }
+        self._confounded = [family for family in self._families if self._involved.intersection(family)]
 
+    @lazy
+    def of_factors(self) -> list[SharedRow]:
+        """Those that stand before a main effect."""
+        return [row for family in self._confounded if _is_a_factor(family) and (row := self._row_at(family))]
+
+    @lazy
     def rows(self) -> list[SharedRow]:
-        if len(self._confounded) > _MOST_SIFTED:
-            return []
-        return [row for family in self._confounded if (row := self._row_at(family))]
+        if len(self._confounded) * len(self._columns(self._confounded)) > _MOST_WORK:
+            return self.of_factors
+        others = [row for family in self._confounded if not _is_a_factor(family) and (row := self._row_at(family))]
+        return sorted([*self.of_factors, *others], key=lambda row: self._model.terms.index(row.terms[0]))
 
     def _row_at(self, family: Family) -> SharedRow | None:
         checkpoint("Finding the df that terms share")
         outer = self._around([family])
         among_all = self._full.dependencies.without(self._columns(outer))
+        if not among_all.shared(self._columns([family])):
+            return None
         others = [other for other in self._confounded if other != family and other not in outer]
         later = [other for other in self._confounded[self._confounded.index(family) :] if other in others]
         with_all, with_earlier = self._lost(family, among_all, ()), self._lost(family, among_all, later)
@@ -109,22 +132,29 @@ class _Sharing:
 
     def _named(self, sharing: list[Family], space: np.ndarray, df: int) -> SharedRow:
         terms = tuple(term for family in sharing for term in family)
-        if controls := controls_of(self._model):
-            part, *others = {controls.part_of(family[0]) for family in sharing}
-            is_only_that = part is not None and not others and not any(part.powers)
-            if part and is_only_that and df <= len(ConstantFinder(controls.widened).of(part)):
-                return SharedRow(controls.widened.variables.label(part), terms, space, True, part)
-        label = f"shared by {listing(self._model.variables.labels(family[-1] for family in sharing), most=4)}"
+        controls = controls_of(self._model)
+        if controls and (part := self._part_of_controls(controls, sharing, df)):
+            return SharedRow(controls.widened.variables.label(part), terms, space, True, part)
+        highest = ([term for term in family if term in self._involved][-1] for family in sharing)
+        label = f"shared by {listing(self._model.variables.labels(highest), most=4)}"
         return SharedRow(label, terms, space, all(map(self._is_a_tested_factor, sharing)))
 
+    def _part_of_controls(self, controls: ControlLayout, sharing: list[Family], df: int) -> Effect | None:
+        """The comparison of the controls that these df are, unless empty cells confound the factorial itself too."""
+        part, *others = {controls.part_of(family[0]) for family in sharing}
+        if part is None or others or any(part.powers) or df > len(ConstantFinder(controls.widened).of(part)):
+            return None
+        first = next(family for family in self._families if controls.part_of(family[0]) == part)
+        return part if first == sharing[0] else None
+
     def _is_a_tested_factor(self, family: Family) -> bool:
-        if len(family[0].factors) > 1 or family[0].exponents:
-            return False
-        return self._lost(family, self._full.dependencies, self._around([family])) < len(self._columns([family]))
+        lost = self._lost(family, self._full.dependencies, self._around([family]))
+        return _is_a_factor(family) and lost < len(self._columns([family]))
 
     def _lost(self, family: Family, dependencies: Dependencies, out: Iterable[Family]) -> int:
         """How many of its df the other terms could supply, once some are out."""
-        return dependencies.without(self._columns(out)).shared(self._columns([family]))
+        gone = self._columns(out)
+        return dependencies.shared([*gone, *self._columns([family])]) - dependencies.shared(gone)
 
     def _around(self, families: Iterable[Family]) -> list[Family]:
         """The families that contain any of these."""
@@ -134,3 +164,7 @@ class _Sharing:
 
     def _columns(self, families: Iterable[Family]) -> list[int]:
         return self._hypotheses.system.columns_of(term for family in dict.fromkeys(families) for term in family)
+
+
+def _is_a_factor(family: Family) -> bool:
+    return len(family[0].factors) == 1 and not family[0].exponents

@@ -1,15 +1,15 @@
 """Whether a model is that of a factorial plus controls, and what its results then say of the layout."""
 
 from workbench.binding.linear_model import LinearModel
-from workbench.layout.controls import Controls, find_controls
+from workbench.layout.controls import ControlLayout, find_controls
 from workbench.notes import Note
 from workbench.prose import agree, listing
 
 
-def controls_of(model: LinearModel) -> Controls | None:
+def controls_of(model: LinearModel) -> ControlLayout | None:
     """Only factors whose main effects are fitted in full can tell the controls from the rest."""
 
-    def find() -> Controls | None:
+    def find() -> ControlLayout | None:
         edits = model.selection.edits
         if not model.structure.n_empty or edits.add_constants or edits.drop_constants:
             return None
@@ -18,7 +18,13 @@ def controls_of(model: LinearModel) -> Controls | None:
             model.cells, [f for f in model.cells.all_factors if terms.issuperset(variables.effects_on((f,)))]
         )
 
-    return model.memory.keep(Controls, find)
+    return model.memory.keep(ControlLayout, find)
+
+
+def lacks_only_impossible_cells(model: LinearModel) -> bool:
+    """Whether it has controls, and they account for every empty cell."""
+    controls = controls_of(model)
+    return controls is not None and controls.explains_empty_cells
 
 
 def notes_on(model: LinearModel) -> tuple[Note, ...]:

@@ -21,7 +21,7 @@ _LEAST_FILLED = 2 / 3
 
 
 @dataclass(frozen=True, eq=False)
-class Controls:
+class ControlLayout:
     """The comparison of the controls with the rest is a factor of its own, which comes after the study's factors."""
 
     cells: Cells
@@ -98,7 +98,7 @@ class Controls:
         return Effect((*term.factors, self.factor), (*term.powers, 0), term.exponents)
 
 
-def find_controls(cells: Cells, candidates: Sequence[int]) -> Controls | None:
+def find_controls(cells: Cells, candidates: Sequence[int]) -> ControlLayout | None:
     """Among these factors. Two of them are enough to show the controls, and any others that they divide then join."""
     candidates = [f for f in candidates if _can_have_a_control(cells.variables, f)]
     for pair in combinations(candidates, 2):
@@ -108,7 +108,7 @@ def find_controls(cells: Cells, candidates: Sequence[int]) -> Controls | None:
         factors = tuple(f for f in candidates if _is_divided(cells.codes[:, f], inside))
         factorial = cells.codes[inside][:, factors]
         if len(np.unique(factorial, axis=0)) > _LEAST_FILLED * prod(len(np.unique(each)) for each in factorial.T):
-            return Controls(cells, factors, group)
+            return ControlLayout(cells, factors, group)
     return None
 
 

@@ -34,7 +34,7 @@ def interaction(margin: Margin, letters: Sequence[str] = ()) -> Figure:
     for k, rest in enumerate(lines):
         rows = [row_of[(first, *rest)] for first in along if (first, *rest) in row_of]
         part = table.iloc[rows]
-        x = np.array([along.index(levels[i][0]) for i in rows]) + (k - (len(lines) - 1) / 2) * spacing
+        x = np.array([along.index(levels[i][0]) + _step_aside(margin, lines, levels[i]) * spacing for i in rows])
         look = style(k)
         # An open marker is a mean that only the model supplies: its cell is empty.
         symbol = look["marker"]["symbol"]
@@ -93,6 +93,13 @@ def differences(comparisons: pd.DataFrame, level: str, is_adjusted: bool, of: st
         return interval_plot(f"Differences, {intervals}", labels, table["difference"], *limits, measure)
     labels, limits = table["a"] + " / " + table["b"] + family, (table["ratio_lower"], table["ratio_upper"])
     return interval_plot(f"Ratios, {intervals}", labels, table["ratio"], *limits, "ratio", as_ratios=True)
+
+
+def _step_aside(margin: Margin, lines: list[tuple[str, ...]], cell: tuple[str, ...]) -> float:
+    """How many places a mean stands from the middle of its level. No room is kept for cells that cannot exist."""
+    if margin.controls:
+        lines = [other[1:] for other in margin.levels if other[0] == cell[0]]
+    return lines.index(cell[1:]) - (len(lines) - 1) / 2
 
 
 def _measured(margin: Margin, subject: str) -> str:

@@ -29,8 +29,8 @@ from workbench.inference.further_tables import (
 )
 from workbench.inference.hypotheses import NUMERALS, Hypotheses, TableType
 from workbench.inference.requirements import require_error
-from workbench.inference.shared_rows import SharedRow, shared_rows
-from workbench.inference.with_controls import notes_on
+from workbench.inference.shared_rows import SharedRow, dividing_rows, shared_rows
+from workbench.inference.with_controls import controls_of, notes_on
 from workbench.model.spec import Convention, Robust
 from workbench.model.terms import Effect
 from workbench.notes import Note
@@ -228,6 +228,12 @@ class Anova(Plottable):
             sentences.append(f"In all tests, {listing(pool)} {agree(len(pool), 'was', 'were')} pooled with the error.")
         if pool := tuple(label for label in self.request.pool if label not in self._pooled_by_study):
             sentences.append(f"There, {listing(pool)} {agree(len(pool), 'was', 'were')} pooled with the error.")
+        controls = controls_of(self._model)
+        if controls and any(
+            isinstance(row, SharedRow) and row.of_controls and len(row.space) for row in self._rows.values()
+        ):
+            factors = listing(self._model.variables.names(controls.factors))
+            sentences.append(f"A row of its own compared {controls.described} with the factorial of {factors}.")
         return " ".join(filter(None, [*sentences, self._errors.methods]))
 
     def document(self) -> Document:
@@ -284,8 +290,7 @@ class Anova(Plottable):
     @lazy
     def _rows(self) -> dict[str, Effect | SharedRow]:
         """By label. Shared df join the terms only where the layout falls into groups; elsewhere they stand apart."""
-        shared = shared_rows(self._hypotheses)
-        before = {row.terms[0]: row for row in shared} if any(row.divides_layout for row in shared) else {}
+        before = {row.terms[0]: row for row in dividing_rows(self._hypotheses)}
         rows: dict[str, Effect | SharedRow] = {}
         for label, term in self.terms.items():
             if term in before:

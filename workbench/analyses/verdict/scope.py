@@ -13,7 +13,7 @@ import numpy as np
 from workbench.binding.linear_model import LinearModel
 from workbench.frozen import lazy
 from workbench.inference.hypotheses import Hypotheses
-from workbench.inference.shared_rows import shared_rows
+from workbench.inference.shared_rows import dividing_rows
 from workbench.inference.with_controls import controls_of
 from workbench.kernel.basis import Basis
 from workbench.kernel.system import System
@@ -28,7 +28,7 @@ class Scope:
 
     def __init__(self, model: LinearModel) -> None:
         self.model, controls = model, controls_of(model)
-        rows = shared_rows(Hypotheses(model, 2)) if controls else []
+        rows = dividing_rows(Hypotheses(model, 2)) if controls else []
         self.of_controls = [row.of_controls for row in rows if row.of_controls]
         self.controls = controls if self.of_controls else None
         self.variables = self.controls.widened.variables if self.controls else model.variables
