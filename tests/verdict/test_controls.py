@@ -252,6 +252,6 @@ def test_two_factorials_that_share_no_level():
 def test_what_empty_cells_confound_within_the_factorial_is_not_put_down_to_the_control():
     data = from_occupied("000 112 121 131 132 211 212 222 231 232")
     table = wb.Study(data, "y", list("ABC"), order=2).anova().table
-    assert table["df"].sum() == len(data) - 1 and table.index.str.startswith("shared by B").sum() == 1
+    assert table["df"].sum() == len(data) - 1 and table.loc["shared by A:B and B:C", "df"] == 1
     data["treated"] = data["A"] > 0
     assert table.loc[ROW, "ss"] == pytest.approx(fit(data, [])[0] - fit(data, ["treated"])[0])
