@@ -114,6 +114,18 @@ def test_the_plotted_curve_is_the_fitted_one():
         assert line["y"] == pytest.approx([refit(lambda at, x=x: at(x))[k, 0] for x in line["x"]], rel=1e-5)
 
 
+def test_the_models_means_on_the_plot_are_those_of_the_table():
+    study = formula("y ~ g + x + log(x)", CURVED.assign(w=np.arange(30) % 3 + 1), weights="w")
+    (drawn,) = (each for each in study.describe().draw_observations()["data"] if "error_y" in each)
+    assert drawn["y"] == pytest.approx(study.means("g").table["mean"].tolist(), rel=1e-5)
+
+
+def test_the_methods_name_slopes_that_were_added_and_families_that_were_adjusted_apart():
+    study = formula("y ~ g*h + x", CURVED.assign(h=np.repeat(["p", "q", "r"], 10)))
+    assert study.slopes("x", "g").methods == "For the slopes on x by g, the model also held x:g."
+    assert study.means(["g", "h"]).pairs(within="g").methods.endswith("for their number at each g.")
+
+
 def test_values_that_contradict_each_other_are_refused_and_a_lone_logarithm_keeps_its_own_mean():
     with pytest.raises(wb.InputError, match="made from one column"):
         curved("x", "log(x)")[0].means("g", at={"x": 5, "log(x)": 5})

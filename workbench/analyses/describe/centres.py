@@ -102,7 +102,8 @@ def _of_the_model(sample: ResponseSample) -> Centres | None:
     if len(sample.cells) > _MOST_FROM_THE_MODEL:
         return None
     with suppress(InputError):
-        found = Estimator(_errors(sample), sample.factors, sample.cells).estimate(np.eye(len(sample.cells)))
+        at = Covariates.of(sample.model).held({})
+        found = Estimator(_errors(sample), sample.factors, sample.cells, at).estimate(np.eye(len(sample.cells)))
         if np.isfinite(found.value).all() and np.isfinite(found.se).any():
             reach = t_quantile(sample.model.spec.confidence, found.df) * found.se
             return _as_measured(sample, found.value, reach, "model")
