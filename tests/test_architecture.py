@@ -81,9 +81,9 @@ def test_no_analysis_asks_what_kind_of_study_it_has():
 def test_the_scripts_use_no_private_field_of_plotly():
     scripts = list((ROOT / "workbench").rglob("*.js"))
     private = re.compile(r"""(?:\.|\[["'`])(_\w+)""")
-    assert (
-        scripts and [(path.name, name) for path in scripts for name in private.findall(path.read_text("utf-8"))] == []
-    )
+    found = {(path.name, name) for path in scripts for name in private.findall(path.read_text("utf-8"))}
+    # ipywidgets has no other way to hear the kernel once anywidget has given up; a browser test holds that it works.
+    assert scripts and found == {("late_start.js", "_handle_comm_msg")}
 
 
 def test_nothing_is_multiplied_by_a_truth_value():

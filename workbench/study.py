@@ -25,6 +25,7 @@ from workbench.analyses.multivariate.variates import RotateBy
 from workbench.analyses.ranking.one_response import Ranking, RankRequest
 from workbench.analyses.ranking.options import Pooling, as_alpha, as_set_choice
 from workbench.analyses.ranking.set_comparison import SetComparison, SetsRequest
+from workbench.analyses.request import Request
 from workbench.analyses.tables.anova import Anova, AnovaRequest
 from workbench.analyses.tables.three_types import TypeComparison, TypesRequest
 from workbench.analyses.verdict.verdict import Verdict, VerdictRequest
@@ -35,6 +36,7 @@ from workbench.data.files import write_atomically
 from workbench.data.reading.reader import opened
 from workbench.display.document import Document
 from workbench.display.html import as_notebook_html
+from workbench.display.result import AnyResult, with_asides
 from workbench.display.text import as_text
 from workbench.frozen import Frozen, freeze
 from workbench.guess.model import guessed_model
@@ -46,6 +48,7 @@ from workbench.model.spec import Convention, Covariance, Denominator, Names, Rob
 from workbench.prose import counted, listing
 from workbench.report.findings import Findings
 from workbench.report.naming import findings_from_saved
+from workbench.report.unused_requests import notes_on_unused
 from workbench.report.writing import write_report
 from workbench.saving.study_file import Saved, parse, serialise
 
@@ -229,7 +232,7 @@ class Study(Frozen):
         >>> wb.sample("cell_means").describe("A").table["n"].tolist()
         [5, 6]
         """
-        return DescribeRequest(None if by is None else as_names(by), response=response).run(self._model)
+        return self._run(DescribeRequest(None if by is None else as_names(by), response=response))
 
     def verdict(self, response: str | None = None, *, alpha: float | None = None) -> Verdict:
         """The `Verdict`: which terms matter, and how sure that is. Its `table` has `status`, `p` and `adjusted_p`.
@@ -241,7 +244,7 @@ class Study(Frozen):
         >>> wb.sample("weight_gain").verdict().effects
         ['sex', 'wheat', 'litter']
         """
-        return VerdictRequest(alpha, response=response).run(self._model)
+        return self._run(VerdictRequest(alpha, response=response))
 
     def rank(
         self,
@@ -265,7 +268,7 @@ class Study(Frozen):
         ['sex', 'wheat']
         """
         request = RankRequest(as_alpha(alpha), admissibility, pooling, as_set_choice(confounded_set), response=response)
-        return request.run(self._model)
+        return self._run(request)
 
     def compare_sets(
         self,
@@ -276,7 +279,7 @@ class Study(Frozen):
         pooling: Pooling = "exact",
     ) -> SetComparison:
         """A `SetComparison`: the ranking under each confounded set, and the most probable significant model."""
-        return SetsRequest(as_alpha(alpha), admissibility, pooling, response=response).run(self._model)
+        return self._run(SetsRequest(as_alpha(alpha), admissibility, pooling, response=response))
 
     def fit(self, response: str | None = None, *, effects: Names | None = None, coding: Any = "last") -> Fit:
         """The `Fit` of the whole model, or of the listed terms, with `coefficients`, `residuals` and `predict`.
@@ -287,7 +290,7 @@ class Study(Frozen):
         ['Intercept', 'sex[M]']
         """
         listed = None if effects is None else as_names(effects)
-        return FitRequest(listed, freeze(coding), response=response).run(self._model)
+        return self._run(FitRequest(listed, freeze(coding), response=response))
 
     def anova(
         self,
@@ -311,11 +314,14 @@ class Study(Frozen):
         [1, 3, 3, 3, 3, 9, 13]
         """
         first = None if order is None else as_names(order)
-        return AnovaRequest(type, first, as_names(pool), convention, robust, response=response).run(self._model)
+        return self._run(AnovaRequest(type, first, as_names(pool), convention, robust, response=response))
 
-    def compare_types(self, response: str | None = None) -> TypeComparison:
-        """A `TypeComparison`, whose `table` has the `df`, `ss` and `p` of Types I, II and III side by side."""
-        return TypesRequest(response=response).run(self._model)
+    def compare_types(self, response: str | None = None, *, order: Names | None = None) -> TypeComparison:
+        """A `TypeComparison`, whose `table` has the `df`, `ss` and `p` of Types I, II and III side by side.
+
+        `order` is for Type I, as in `anova`.
+        """
+        return self._run(TypesRequest(None if order is None else as_names(order), response=response))
 
     def means(self, by: Names, response: str | None = None, *, at: Mapping[str, float] | None = None) -> Means:
         """The marginal `Means` by one factor or several, from which comparisons and contrasts follow.
@@ -325,21 +331,21 @@ class Study(Frozen):
         >>> wb.sample("cell_means").means("B").table["n"].tolist()
         [5, 3, 3]
         """
-        return MeansRequest(as_names(by), freeze(at), response=response).run(self._model)
+        return self._run(MeansRequest(as_names(by), freeze(at), response=response))
 
     def slopes(self, covariate: str, by: Names, response: str | None = None) -> Slopes:
         """The `Slopes` of a covariate at each level of some factors, whose `pairs` compares them."""
-        return SlopesRequest(str(covariate), as_names(by), response=response).run(self._model)
+        return self._run(SlopesRequest(str(covariate), as_names(by), response=response))
 
     def polynomial(
         self, variable: str, response: str | None = None, *, degree: int | None = None
     ) -> StepwisePolynomial:
         """A `StepwisePolynomial` in a covariate or a factor with numbers for levels, with an F for each degree."""
-        return PolynomialRequest(variable, degree, response=response).run(self._model)
+        return self._run(PolynomialRequest(variable, degree, response=response))
 
     def checks(self, response: str | None = None) -> Checks:
         """The `Checks` of equal variances, normal residuals, equal slopes, influential rows and the scale."""
-        return ChecksRequest(response=response).run(self._model)
+        return self._run(ChecksRequest(response=response))
 
     def manova(
         self,
@@ -365,7 +371,7 @@ class Study(Frozen):
         joined = freeze(join) if isinstance(join, Mapping) else as_names(join)
         first = None if order is None else as_names(order)
         request = ManovaRequest(type, error, joined, freeze(transform), adjustment, as_names(extend), first)
-        return request.run(self._model)
+        return self._run(request)
 
     def canonical(
         self,
@@ -399,7 +405,7 @@ class Study(Frozen):
             as_names(beyond),
             rotate_by,
         )
-        return request.run(self._model)
+        return self._run(request)
 
     def factor_analysis(
         self,
@@ -424,7 +430,7 @@ class Study(Frozen):
             communalities: for "principal_factors", "image" and "canonical": one for each response, or a dict of some.
         """
         request = FactorRequest(n, method, rotation, kaiser, freeze(groups), as_names(extend), freeze(communalities))
-        return request.run(self._model)
+        return self._run(request)
 
     def rank_jointly(
         self,
@@ -434,13 +440,17 @@ class Study(Frozen):
         confounded_set: int | Iterable[str] | None = None,
     ) -> JointRanking:
         """The `JointRanking` for all responses at once, by Wilks' Λ."""
-        return JointRankRequest(as_alpha(alpha), admissibility, as_set_choice(confounded_set)).run(self._model)
+        return self._run(JointRankRequest(as_alpha(alpha), admissibility, as_set_choice(confounded_set)))
 
     def __repr__(self) -> str:
         return as_text(self._document())
 
     def _repr_html_(self) -> str:
         return as_notebook_html(self._document())
+
+    def _run(self, request: Request[LinearModel, AnyResult]) -> AnyResult:
+        result = request.run(self._model)
+        return with_asides(result, notes_on_unused(request, findings_of(self))) if self._saved.choices else result
 
     def _document(self) -> Document:
         model = self._model

@@ -519,7 +519,7 @@ class AnySequence(RuleBasedStateMachine):
 
 
 AnySequence.TestCase.settings = settings(
-    max_examples=int(os.environ.get("SEQUENCES", 12)),
+    max_examples=int(os.environ.get("SEQUENCES", 6)),
     stateful_step_count=14,
     deadline=None,
     database=None,

@@ -86,7 +86,7 @@ def test_side_by_side_has_the_type_1_table_and_manova_the_pooled_terms():
     user = User(study).does("set_type", 1).does("enter_first", "feed").does("set_type", None)
     wanted = study.anova(type=1, order=["feed"]).table["ss"]
     assert wanted["feed"] != pytest.approx(study.anova(type=1).table["ss"]["feed"])
-    assert user.table("tables", "three types")["ss_1"].to_dict() == pytest.approx(wanted.drop("Residual").to_dict())
+    assert user.table("tables", "three types")["ss_1"].to_dict() == pytest.approx(wanted.to_dict())
     manova = user.does("pool", "variety:feed").table("multivariate", "multivariate tests")
     pd.testing.assert_frame_equal(manova, study.replace(order=1).manova().table)
 
@@ -328,6 +328,49 @@ def test_a_formula_keeps_the_blocks_and_all_that_it_does_not_state():
 def test_nesting_never_turns_a_dropped_interaction_into_a_dropped_factor():
     user = User(grain()).does("toggle_effect", "variety:feed").does("set_parent", "feed", ["variety"])
     assert user.study.fit().effects == ["variety", "feed(variety)"] and "leaving out variety:feed" in user.set_aside
+
+
+@pytest.mark.parametrize("wrong", [("separator", ";"), ("header", 0), ("header", 2)])
+def test_a_design_comes_back_after_a_wrong_reading(wrong):
+    user = User.opening(field_book()).does("choose_whole", "tillage").leaves_out(3)
+    before = user.study.anova().table
+    user.tries("read_as", *wrong).does("read_as", wrong[0], None)
+    pd.testing.assert_frame_equal(user.study.anova().table, before)
+    assert "split plot" in user.report().front.design and user.set_aside == ""
+
+
+def test_one_value_that_is_left_out_never_becomes_a_whole_subject():
+    wide = pd.DataFrame({"arm": ["a", "b"] * 5} | {f"pain_week{k}": noise(10, k) for k in (1, 2, 3)})
+    user = User.opening(wide).leaves_out(12).does("rename_measure", "ache").does("answer_paired", False)
+    before = user.study.anova().table
+    for week in (1, 3, 2):
+        user.does("stack", f"pain_week{week}")
+    assert len(user.state.recipe.prepared.data) == 10 and "leaving out the row" in user.set_aside
+    user.does("stack_these", list(wide.columns[1:]))
+    assert user.study.rows_used == 29 and user.study.verdict().response == "ache"
+    assert user.study.anova().table["p"].tolist()[:-1] == pytest.approx(before["p"].tolist()[:-1])
+
+
+def test_a_duplicate_that_is_left_out_and_then_deleted_does_not_take_its_twin_along():
+    twice = pd.concat([GRAIN, GRAIN.iloc[[5]]], ignore_index=True)
+    user = User().does("paste", as_pasted(twice)).leaves_out(5).does("paste", as_pasted(twice[::-1]))
+    assert user.study.rows_used == 27 and user.set_aside == ""
+    assert user.does("paste", as_pasted(GRAIN)).study.rows_used == 27 and "may be this one" in user.set_aside
+
+
+def test_edits_of_terms_keep_their_meaning_through_a_formula_and_a_change_of_role():
+    study = wb.Study(field_book(), "grain", ["tillage", "n"], drop="tillage[none]:n[0]")
+    user = User(study).does("set_formula", "grain ~ tillage + C(n) + tillage:C(n)")
+    assert user.study.layout.constants == study.layout.constants
+    user = User(study.replace(drop="tillage:n")).does("set_role", "n", "quantitative")
+    assert user.study.fit().effects == ["tillage", "n", "n^2"]
+
+
+def test_weights_can_be_chosen_again_after_their_column_was_switched_off():
+    study = wb.Study(GRAIN, "mass", ["variety", "feed"], weights="protein")
+    user = User(study).does("set_role", "protein", "covariate").does("set_role", "protein", "unused")
+    assert "the weights in protein" in user.set_aside
+    pd.testing.assert_frame_equal(user.does("set_weights", "protein").study.anova().table, study.anova().table)
 
 
 # What is typed, read and kept

@@ -130,6 +130,7 @@ RESULTS = {
     "doses.anova().components('A:B', 'polynomial').regroup('A')": "table",
     "cells.compare_types()": "table",
     "lost_guns.compare_types()": "table",
+    "trial.compare_types(order='B')": "table",
     "gain.means(['wheat', 'sex'])": "table",
     "gain.means(['wheat', 'litter']).simple_effects('wheat')": "table",
     "ancova.replace(order=1).means('B', 'y2')": "table",

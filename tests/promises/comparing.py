@@ -48,7 +48,9 @@ def is_rewording(name, difference):
 
 
 def _numbers_in(text):
-    return Counter(re.findall(r"[-−]?\d+(?:\.\d+)?(?:e[-−+]?\d+)?", text if isinstance(text, str) else " ".join(text)))
+    return Counter(
+        re.findall(r"[-−]?\d+(?:\.\d+)?(?:e[-−+]?\d+)?", text if isinstance(text, str) else " ".join(map(str, text)))
+    )
 
 
 def _label(name, at):

@@ -17,6 +17,7 @@ from workbench.binding.selection import TermSelection
 from workbench.data.conversion import own_copy
 from workbench.data.origin import notes_of
 from workbench.data.transforms import Transform, transform_behind, with_transformed
+from workbench.errors import InputError
 from workbench.frozen import lazy
 from workbench.kernel.basis import Bound
 from workbench.kernel.submodel import Submodel
@@ -31,6 +32,8 @@ from workbench.model.terms import Constant, Effect
 from workbench.notes import Note
 from workbench.prose import listing, percent
 
+MOST_DF = 5_000
+"""Time grows with the cube of the df, and memory with their square: this many take about 2 GB."""
 _LEAVE_THE_COLUMNS_ALONE = {
     "order",
     "degree",
@@ -76,6 +79,11 @@ class LinearModel:
             default_order(observations, finder, spec, FOR_STATED_FACTORS) if spec.order is None else (spec.order, ())
         )
         self.selection = selection = TermSelection(finder, spec, self.order)
+        if min(len(selection.constants), self.n, len(self.cells) + len(selection.covariate_terms)) > MOST_DF:
+            raise InputError(
+                f"This model would fit more than {MOST_DF:,} df, which is the limit; use fewer levels or effects, "
+                "or make a factor with very many levels a unit."
+            )
         self.terms, self.effects, self.constants = selection.terms, selection.effects, selection.constants
         self.structure = selection.structure
         if spec.pooled:

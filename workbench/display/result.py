@@ -3,8 +3,10 @@
 import inspect
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import Any, ClassVar
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import replace
+from typing import Any, ClassVar, TypeVar
 
 from workbench.display.document import Document
 from workbench.display.figure_style import OPTIONS, FigureStyle
@@ -14,6 +16,9 @@ from workbench.display.theme import Figure
 from workbench.errors import require_choice, unknown_name
 from workbench.frozen import Frozen, lazy
 from workbench.notes import Note
+
+AnyResult = TypeVar("AnyResult", bound="Result")
+_ASIDES = "asides for the caller"
 
 
 class Result(Frozen, ABC):
@@ -39,7 +44,7 @@ class Result(Frozen, ABC):
     @property
     def notes(self) -> tuple[str, ...]:
         """Whatever changes how the numbers should be read, a sentence each."""
-        return tuple(note.worded_for("python") for note in self.footnotes)
+        return tuple(note.worded_for("python") for note in (*self.footnotes, *self._asides))
 
     @property
     def methods(self) -> str:
@@ -51,10 +56,27 @@ class Result(Frozen, ABC):
         """The sentence, tables and notes, ready to be written in any format."""
 
     def __repr__(self) -> str:
-        return as_text(self.document())
+        return as_text(self._document_with_asides())
 
     def _repr_html_(self) -> str:
-        return as_notebook_html(self.document())
+        return as_notebook_html(self._document_with_asides())
+
+    @property
+    def _asides(self) -> tuple[Note, ...]:
+        return vars(self).get(_ASIDES, ())
+
+    def _document_with_asides(self) -> Document:
+        document = self.document()
+        return replace(document, notes=(*document.notes, *self._asides))
+
+
+def with_asides(result: AnyResult, notes: Sequence[Note]) -> AnyResult:
+    """With notes for this caller alone. They go on a copy, since a result may be remembered and shared."""
+    if not notes:
+        return result
+    noted = copy(result)
+    vars(noted)[_ASIDES] = tuple(notes)
+    return noted
 
 
 class Plottable(Result):

@@ -2,64 +2,27 @@
 
 The fitted space has coordinates. Row j of `inverse` is the direction whose coordinate gives constant j's coefficient,
 so the rows of an effect span its hypothesis, and removing the effect projects that span out of all other rows. Where
-constants are confounded, only the combinations of rows that the null space cannot move count.
+constants are confounded, only the combinations of rows that the null space cannot move count. Where there are
+several constants to each df, as in a fraction with all its interactions, a part is solved afresh, at its rank's cost.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.frozen import lazy
+from workbench.kernel.dependencies import NEGLIGIBLE, Columns, Dependencies, NullSpace, RowSpace
 from workbench.kernel.factorisation import Factorisation
 from workbench.kernel.statistics import triangular
 from workbench.layout.relations import Relations
 
-Columns = Sequence[int] | np.ndarray
-
-_NEGLIGIBLE = 1e-8
-"""A part of a unit null vector that is smaller than this is rounding error."""
+_MANY_CONSTANTS, _MANY_TO_A_DF = 150, 3
+"""With more constants than this, and than this many times the rank, the null space is too large to carry along."""
 _WELL_APART = 0.01
 """The share of each row's square that must be new for Cholesky to orthogonalise the rows accurately."""
 _MOST_SHRINKAGE = 1e3
 """Rows that have shrunk by more than this have lost that many times their rounding error, and are computed afresh."""
-
-
-@dataclass(frozen=True, eq=False)
-class Dependencies:
-    """How the constants of a model depend on each other: exactly in the layout, and numerically for covariates."""
-
-    exact: Relations
-    null: np.ndarray
-    """Orthonormal null vectors, a row for each constant of the factorisation."""
-    inexact: bool
-
-    def __bool__(self) -> bool:
-        return bool(self.null.shape[1])
-
-    def shared(self, columns: Columns) -> int:
-        """How many of these constants' df the others could supply."""
-        if not self or not len(columns):
-            return 0
-        count = self.exact.shared(columns)
-        if self.inexact:
-            return max(count, int((np.linalg.svd(self.null[columns], compute_uv=False) > _NEGLIGIBLE).sum()))
-        return count
-
-    def without(self, columns: Columns) -> "Dependencies":
-        shared = self.shared(columns)
-        if not shared:
-            return self
-        pinned = np.linalg.svd(self.null[columns], full_matrices=False)[2][:shared].T
-        null = _turned_away(self.null, pinned)
-        null[columns] = 0
-        return Dependencies(self.exact.without(columns), null, self.inexact)
-
-    def partners(self, columns: Columns) -> np.ndarray:
-        """The other constants that these depend on."""
-        links = np.abs(self.null @ self.null[columns].T).max(axis=1, initial=0)
-        links[columns] = 0
-        return np.flatnonzero(links > _NEGLIGIBLE * links.max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +42,8 @@ class Submodel:
     @classmethod
     def full(cls, factorisation: Factorisation, relations: Relations) -> "Submodel":
         rank, size = factorisation.coordinates.shape
+        if size > max(_MANY_CONSTANTS, _MANY_TO_A_DF * rank):
+            return _afresh(factorisation, np.arange(size), rank, RowSpace.of(factorisation, relations))
         dependent = np.delete(np.arange(size), factorisation.independent)
         inverse = np.zeros((size, rank))
         inverse[factorisation.independent] = factorisation.inverse
@@ -87,7 +52,7 @@ class Submodel:
         if len(dependent):
             null = np.linalg.qr(null)[0]
             inverse -= null @ (null.T @ inverse)
-        dependencies = Dependencies(relations, null, bool(len(factorisation.redundant)))
+        dependencies = NullSpace(relations, null, bool(len(factorisation.redundant)))
         targets, residual = factorisation.targets, factorisation.residual
         return cls(factorisation, np.arange(size), rank, inverse, dependencies, targets, residual, _lengths(inverse))
 
@@ -117,7 +82,7 @@ class Submodel:
         df, ss = np.empty(len(groups), dtype=int), np.empty(len(groups))
         alike: dict[int, list[int]] = {}
         for i, group in enumerate(groups):
-            if self.dependencies and (self.dependencies.inexact or self.dependencies.exact.rows[:, group].any()):
+            if self.dependencies.may_involve(group):
                 alike.setdefault(0, []).append(i)
             else:
                 alike.setdefault(len(group), []).append(i)
@@ -142,6 +107,9 @@ class Submodel:
         at = self.columns.searchsorted(columns)
         stays = np.ones(len(self.columns), dtype=bool)
         stays[at] = False
+        if isinstance(self.dependencies, RowSpace):
+            fewer = self.dependencies.without(columns)
+            return _afresh(self.factorisation, self.columns[stays], fewer.rank, fewer)
         inverse = self.inverse[stays]
         fresh_lengths = self.fresh_lengths[stays]
         if shared := self.dependencies.shared(columns):
@@ -165,12 +133,12 @@ class Submodel:
             fresh_lengths,
         )
         worn = not self.factorisation.is_tame and (smaller.lengths * _MOST_SHRINKAGE < smaller.fresh_lengths).any()
-        return smaller._afresh() if worn else smaller
+        return _afresh(self.factorisation, smaller.columns, smaller.rank, smaller.dependencies) if worn else smaller
 
     def estimable(self, weights: np.ndarray) -> np.ndarray:
         """Which rows of weights on this model's coefficients the data determine."""
-        leak = np.linalg.norm(weights @ self.dependencies.null[self.columns], axis=1)
-        return leak <= _NEGLIGIBLE * np.linalg.norm(weights, axis=1)
+        leak = np.linalg.norm(self.dependencies.undetermined(weights, self.columns), axis=1)
+        return leak <= NEGLIGIBLE * np.linalg.norm(weights, axis=1)
 
     def condition(self) -> float:
         """An estimate of the condition number of the scaled design."""
@@ -179,19 +147,20 @@ class Submodel:
 
     def _testable(self, columns: Columns) -> np.ndarray:
         rows = self.inverse[self.columns.searchsorted(columns)]
-        if shared := self.dependencies.shared(columns):
-            block = self.dependencies.null[columns]
-            return np.linalg.svd(block, full_matrices=block.shape[1] < len(block))[0][:, shared:].T @ rows
-        return rows
+        shared = self.dependencies.shared(columns)
+        if shared in (0, len(rows)):
+            return rows[shared:]
+        block = self.dependencies.undetermined(np.eye(len(rows)), columns)
+        return np.linalg.svd(block, full_matrices=block.shape[1] < len(block))[0][:, shared:].T @ rows
 
-    def _afresh(self) -> "Submodel":
-        whole = self.factorisation
-        left, singular, right = np.linalg.svd(whole.coordinates[:, self.columns], full_matrices=False)
-        space = left[:, : self.rank]
-        inverse = (right[: self.rank].T / singular[: self.rank]) @ space.T
-        targets = space @ (space.T @ whole.targets)
-        residual = triangular(np.vstack([whole.residual, whole.targets - targets]))
-        return replace(self, inverse=inverse, targets=targets, residual=residual, fresh_lengths=_lengths(inverse))
+
+def _afresh(whole: Factorisation, columns: np.ndarray, rank: int, dependencies: Dependencies) -> Submodel:
+    left, singular, right = np.linalg.svd(whole.coordinates[:, columns], full_matrices=False)
+    space = left[:, :rank]
+    inverse = (right[:rank].T / singular[:rank]) @ space.T
+    targets = space @ (space.T @ whole.targets)
+    residual = triangular(np.vstack([whole.residual, whole.targets - targets]))
+    return Submodel(whole, columns, rank, inverse, dependencies, targets, residual, _lengths(inverse))
 
 
 def orthonormal(rows: np.ndarray) -> np.ndarray:
@@ -212,18 +181,6 @@ def _cholesky(rows: np.ndarray) -> np.ndarray | None:
     except np.linalg.LinAlgError:
         return None
     return factor if (factor.diagonal() ** 2 > _WELL_APART * products.diagonal()).all() else None
-
-
-def _turned_away(null: np.ndarray, pinned: np.ndarray) -> np.ndarray:
-    """The combinations of the null vectors that are orthogonal to `pinned`, by the reflections that would zero it."""
-    reflections, scales = np.linalg.qr(pinned, mode="raw")
-    count = len(scales)
-    vectors = np.tril(reflections.T, -1) + np.eye(*pinned.shape)
-    joint = np.zeros((count, count))
-    overlaps = vectors.T @ vectors
-    for i, scale in enumerate(scales):
-        joint[:i, i], joint[i, i] = -scale * joint[:i, :i] @ overlaps[:i, i], scale
-    return null[:, count:] - (null @ vectors) @ joint @ vectors[count:].T
 
 
 def _lengths(rows: np.ndarray) -> np.ndarray:

@@ -32,10 +32,6 @@ ROLES = ("responses", "factors", "quantitative", "covariates", "blocks", "nested
 _TERMS = ("order", "add", "drop")
 
 
-def _new_in(value: Any, before: Any) -> Any:
-    return tuple(item for item in value if item not in before) if isinstance(value, tuple) else value
-
-
 def new_work() -> str:
     return uuid4().hex
 
@@ -98,11 +94,8 @@ class Recipe:
     def with_model(self, **changes: Any) -> "Recipe":
         """With some arguments of `Study` changed. A guess stands until the user changes what it was about."""
         changed = {name for name, value in changes.items() if value != getattr(self.chosen, name)}
-        chosen = replace(self.chosen, **changes)
-        stated = replace(
-            Spec(), **{name: _new_in(getattr(chosen, name), getattr(self.chosen, name)) for name in changed}
-        )
-        recipe = self.edited(chosen=chosen, unused=self.unused.difference(stated.columns))
+        unused = self.unused.difference(replace(Spec(), **changes).columns)
+        recipe = self.edited(chosen=replace(self.chosen, **changes), unused=unused)
         if changed.intersection(_TERMS):
             notes = tuple(note for note in self.notes if note.kind != "order lowered")
             recipe = recipe.edited(order_is_guessed=False, notes=notes)

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from workbench.binding.applicable_terms import standard_labels
+from workbench.data.renaming import Renaming
 from workbench.errors import InputError
 from workbench.guess.model import on_the_order, with_enough_error
 from workbench.model.applicable import Sieve, applicable_roles
@@ -41,7 +43,24 @@ def with_role(recipe: Recipe, name: str, role: str, earlier: Sequence[Spec] = ()
     if argument == "factors" and chosen.order == 0 and name not in (*chosen.factors, *chosen.add):
         changes["add"] = (*chosen.add, name)  # order 0 generates no effects, and a factor is wanted for its own
     unused = recipe.unused | {name} if role == "unused" else recipe.unused - {name}
-    return recipe.with_model(**changes, **_groups_after(recipe, name, role, earlier)).edited(unused=unused)
+    edited = recipe.with_model(**changes, **_groups_after(recipe, name, role, earlier)).edited(unused=unused)
+    return _with_every_power(edited, name) if role == "quantitative" and name not in chosen.quantitative else edited
+
+
+def _with_every_power(recipe: Recipe, name: str) -> Recipe:
+    """'A:B' was the whole interaction, and is only its linear part now that A is quantitative."""
+    every_power = Renaming({name: f"{name}^*"}, known=list(recipe.table.columns))
+
+    def widened(label: str) -> tuple[str, ...]:
+        with suppress(InputError):
+            return standard_labels([every_power.label(label)], recipe.model.variables)
+        return (label,)
+
+    labels: dict[str, Any] = {
+        argument: tuple(dict.fromkeys(each for label in getattr(recipe.chosen, argument) for each in widened(label)))
+        for argument in ("add", "drop", "pooled")
+    }
+    return recipe.edited(chosen=replace(recipe.chosen, **labels))
 
 
 def in_their_places(names: tuple[str, ...], argument: str, recipe: Recipe, earlier: Sequence[Spec]) -> tuple[str, ...]:

@@ -76,7 +76,9 @@ class Settings:
 
     def excluding(self, row: Any, reason: str) -> "Settings":
         """With the row that has this label left out too."""
-        return self.with_preparation(self.recipe.preparation.adding(Exclusion.of(self.recipe.stacked, row, reason)))
+        preparation = self.recipe.preparation
+        remaining = Preparation(preparation.of_kind(Exclusion)).apply(self.recipe.stacked).data
+        return self.with_preparation(preparation.adding(Exclusion.of(remaining, row, reason)))
 
     def with_scale(self, column: str, scale: str | None) -> "Settings":
         """The results turn to that response."""

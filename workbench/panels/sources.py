@@ -94,11 +94,14 @@ def _chosen_from(stored: Any) -> tuple[Spec, frozenset[str]] | None:
 
 def _with_rows_named(recipe: Recipe) -> Recipe:
     """Format version 2 knew a row that was left out only by its label."""
-    preparation = recipe.preparation
+    if all(step.values for step in recipe.preparation.of_kind(Exclusion)) or recipe.source is None:
+        return recipe
+    preparation, table = recipe.preparation, recipe.stacked
     for position, step in enumerate(preparation.steps):
-        if isinstance(step, Exclusion) and not step.values:
+        if isinstance(step, Exclusion):
             with suppress(InputError):
-                preparation = preparation.replacing(position, Exclusion.of(recipe.stacked, step.row, step.reason))
+                preparation = preparation.replacing(position, Exclusion.of(table, step.row, step.reason))
+                table = step.apply(table).data
     return recipe.edited(preparation=preparation)
 
 

@@ -35,11 +35,15 @@ def with_source(settings: Settings, source: Source, earlier: Sequence[Recipe], s
     names = _with_conditions(renaming_between(before.source.data, source.data), before)
     settings = renamed(settings, names)
     recipe = replace(settings.recipe, source=source, ready=None)
-    if before.guessed and before.preparation.stack == sure_stack(before.source.survey):
-        recipe = recipe.edited(preparation=recipe.preparation.with_stack(sure_stack(source.survey)))
-    known = [name for name in before.stacked.columns if _is_as_it_was(name, names, before.stacked, recipe.stacked)]
-    recipe = _with_roles(recipe, set(map(names.column, known)), earlier)
-    return replace(settings, recipe=with_rows_followed(recipe, before, same_rows))
+    answered = next((other for other in earlier if _was_answered_for(source, other)), None)
+    if answered and not names and not _has_the_columns_of(source, before):
+        recipe = _with_roles_of(answered, recipe)
+    else:
+        if before.guessed and before.preparation.stack == sure_stack(before.source.survey):
+            recipe = recipe.edited(preparation=recipe.preparation.with_stack(sure_stack(source.survey)))
+        known = [name for name in before.stacked.columns if _is_as_it_was(name, names, before.stacked, recipe.stacked)]
+        recipe = _with_roles(recipe, set(map(names.column, known)), earlier)
+    return replace(settings, recipe=with_rows_followed(recipe, before, settings.recipe.chosen.responses, same_rows))
 
 
 def with_entry(settings: Settings, entry: Entry, names: Renaming) -> Settings:
@@ -64,7 +68,7 @@ def with_entry(settings: Settings, entry: Entry, names: Renaming) -> Settings:
     retyped = {name: levels for name, levels in entry.factors if known.get(name) != levels}
     recipe = settings.recipe.with_model(**roles, levels=tuple((dict(chosen.levels) | retyped).items()))
     recipe = replace(recipe, source=source, cell_columns=cells, ready=None)
-    return replace(settings, recipe=with_rows_followed(recipe, before) if old else recipe)
+    return replace(settings, recipe=with_rows_followed(recipe, before, settings.recipe.chosen.responses) if old else recipe)
 
 
 def with_stack(settings: Settings, stack: Stack | None, earlier: Sequence[Recipe]) -> Settings:
@@ -81,7 +85,7 @@ def with_stack(settings: Settings, stack: Stack | None, earlier: Sequence[Recipe
     naming_rows = {column.name for column in before.source.survey.kinds.identifiers}
     settled = set(recipe.stacked.columns) & is_kept
     recipe = _with_roles(recipe, settled if is_same_shape else settled - naming_rows, earlier, not is_same_shape)
-    return replace(settings, recipe=with_rows_followed(recipe, before))
+    return replace(settings, recipe=with_rows_followed(recipe, before, settings.recipe.chosen.responses))
 
 
 def with_stack_renamed(settings: Settings, stack: Stack) -> Settings:
@@ -89,6 +93,28 @@ def with_stack_renamed(settings: Settings, stack: Stack) -> Settings:
     assert settings.recipe.stack is not None
     settings = renamed(settings, _between_stacks(settings.recipe.stack, stack, settings.recipe))
     return settings.with_preparation(settings.recipe.preparation.with_stack(stack))
+
+
+def _has_the_columns_of(source: Source, recipe: Recipe) -> bool:
+    return recipe.source is not None and recipe.source.data.dtypes.equals(source.data.dtypes)
+
+
+def _was_answered_for(source: Source, recipe: Recipe) -> bool:
+    return not recipe.guessed and _has_the_columns_of(source, recipe)
+
+
+def _with_roles_of(answered: Recipe, recipe: Recipe) -> Recipe:
+    """The table is back as it was when the user gave it these roles, after another sheet or a wrong reading."""
+    terms = ("order", "add") if recipe.order_is_guessed else ()
+    return recipe.edited(
+        preparation=recipe.preparation.with_stack(answered.preparation.stack),
+        chosen=replace(recipe.chosen, **{name: getattr(answered.chosen, name) for name in (*ROLES, *terms)}),
+        cell_columns=answered.cell_columns,
+        unused=answered.unused,
+        guessed=False,
+        order_is_guessed=recipe.order_is_guessed and answered.order_is_guessed,
+        notes=answered.notes,
+    )
 
 
 def _is_as_it_was(name: str, names: Renaming, old: pd.DataFrame, new: pd.DataFrame) -> bool:

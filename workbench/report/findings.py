@@ -125,7 +125,8 @@ class Findings:
         return self.of(AnovaRequest)
 
     def types(self) -> Traced[TypeComparison]:
-        return self.of(TypesRequest)
+        """Its Type I is the table's."""
+        return self._put(self.root, TypesRequest(self.plan[AnovaRequest].order))
 
     def fit(self) -> Traced[Fit]:
         return self.of(FitRequest)

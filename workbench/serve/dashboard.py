@@ -65,7 +65,7 @@ class Dashboard(Voila):
             self.ioloop = IOLoop.current()
             # A terminal that closes sends this. Under nohup it is ignored, and must stay so.
             if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
-                signal.signal(signal.SIGHUP, self._handle_signal_stop)
+                signal.signal(signal.SIGHUP, signal.getsignal(signal.SIGTERM))
             address = f"http://{self.ip}:{self.port}/?token={self.token}"
             with suppress(KeyboardInterrupt):
                 print(f"Workbench is at {address}", flush=True)

@@ -13,9 +13,10 @@ from workbench.inference.distributions import t_quantile, t_tail
 from workbench.inference.error_model import Estimates, f_table
 from workbench.model.trends import in_order
 from workbench.notes import Note
-from workbench.prose import listing, p_value
+from workbench.prose import counted, listing, p_value
 
 _JOINT = ["df", "ss", "ms", "f", "error_df", "p"]
+_MOST_WEIGHTS_WRITTEN = 24
 _ADDS_TO_ZERO = 1e-9
 
 
@@ -34,12 +35,27 @@ class Contrasts(Tabulated):
         if np.isfinite(joint.p):
             test = f"F = {joint.f:.4g} on {joint.df} and {joint.error_df:.4g} df, p = {p_value(joint.p)}"
             summary = f"Testing {'that it is' if len(table) == 1 else 'that all are'} zero gives {test}."
-        super().__init__(summary, Table("Contrasts", table), _contrast_notes(margin, names, matrix, found))
+        shown = Table("Contrasts", table, legend=_weights_in_words(margin, names, matrix))
+        super().__init__(summary, shown, _contrast_notes(margin, names, matrix, found))
 
     @property
     def joint(self) -> dict[str, float]:
         """The F test that all are zero: `df`, `ss`, `ms`, `f`, `error_df` and `p`."""
         return {name: getattr(self._joint, name) for name in _JOINT}
+
+
+def _weights_in_words(margin: Margin, names: list[str], matrix: np.ndarray) -> str:
+    """A contrast's name is the user's own, so only its weights show what was compared."""
+
+    def written(row: np.ndarray) -> str:
+        parts = [f"{'−' if row[i] < 0 else '+'} {abs(row[i]):.4g} × {means[i]}" for i in np.flatnonzero(row)]
+        more = len(parts) - _MOST_WEIGHTS_WRITTEN
+        text = " ".join(parts[:_MOST_WEIGHTS_WRITTEN]) + (f", and {counted(more, 'more weight')}" if more > 0 else "")
+        return text.removeprefix("+ ") if text.startswith("+") else "−" + text.removeprefix("− ")
+
+    means = [f"({', '.join(cell)})" if len(cell) > 1 else cell[0] for cell in margin.levels]
+    sums = [f"{name} is {written(row)}" for name, row in zip(names[:_MOST_WEIGHTS_WRITTEN], matrix, strict=False)]
+    return f"Of the means by {listing(margin.by)}, {'; '.join(sums)}."
 
 
 def _contrast_notes(margin: Margin, names: list[str], matrix: np.ndarray, found: Estimates) -> list[Note]:

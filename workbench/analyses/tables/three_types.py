@@ -24,6 +24,8 @@ _AGREE = 1e-9
 class TypesRequest(ResponseRequest["TypeComparison"]):
     call = "compare_types"
 
+    order: tuple[str, ...] | None = None
+
     def run(self, model: LinearModel) -> "TypeComparison":
         return TypeComparison(model, self)
 
@@ -33,17 +35,21 @@ class TypeComparison(Result):
 
     def __init__(self, model: LinearModel, request: TypesRequest) -> None:
         self.request = request
-        self._anovas = {type: AnovaRequest(type, response=request.response).run(model) for type in _TYPES}
+        self._anovas = {
+            type: AnovaRequest(type, request.order if type == 1 else None, response=request.response).run(model)
+            for type in _TYPES
+        }
 
     @lazy_copy
     def table(self) -> pd.DataFrame:
         """A row for each term, and `df`, `ss` and `p` under each type: `df_1`, `df_2`, and so on to `p_3`."""
         tests = {type: anova.tests for type, anova in self._anovas.items()}
-        return pd.DataFrame({f"{name}_{type}": tests[type][name] for name in ("df", "ss", "p") for type in tests})
+        columns = {f"{name}_{type}": tests[type][name] for name in ("df", "ss", "p") for type in tests}
+        return pd.DataFrame(columns, index=tests[1].index)
 
     @lazy
     def summary(self) -> str:
-        tests = [anova.tests for anova in self._anovas.values()]
+        tests = [anova.tests.loc[self.table.index] for anova in self._anovas.values()]
         sizes = np.column_stack([each["ss"].fillna(each["f"]) for each in tests])  # REML has no sums of squares
         differing = list(tests[0].index[np.ptp(sizes, axis=1) > _AGREE * sizes.max(axis=1)])
         if not differing:

@@ -1,5 +1,6 @@
 """Leaving out one row on purpose. The row is known by its values, so that the choice stays with it when rows move."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -28,16 +29,19 @@ class Exclusion(Step):
     reason: str = ""
     values: Cell = ()
     """Each column with the row's value there. With none, the label alone says which row is meant."""
+    alike: int = 1
+    """How many rows had those values. Once there are fewer, the one that has gone may be this one."""
 
     @classmethod
-    def of(cls, table: pd.DataFrame, row: Any, reason: str) -> "Exclusion":
-        """Of the row that has this label now."""
+    def of(cls, table: pd.DataFrame, row: Any, reason: str, columns: Collection[str] | None = None) -> "Exclusion":
+        """Of the row that has this label now, known by these columns or else by all."""
         label = row.item() if isinstance(row, np.generic) else row
         if not isinstance(label, int | float | str):
             raise InputError("These rows are not labelled by a number or a name; call reset_index() on the table.")
         found = table[table.index.isin([cls(label).label_in(table)])]
-        values = tuple((name, _written(found[name].iloc[0])) for name in _named_once(table))
-        return cls(label, " ".join(reason.split()), values)
+        names = [name for name in _named_once(table) if columns is None or name in columns]
+        values = tuple((name, _written(found[name].iloc[0])) for name in names)
+        return cls(label, " ".join(reason.split()), values, len(_with_values(table, values)))
 
     def label_in(self, table: pd.DataFrame) -> Any:
         """The label of its row in this table."""
@@ -68,9 +72,14 @@ class Exclusion(Step):
 
     def _matching(self, table: pd.DataFrame) -> Any:
         if set(dict(self.values)) <= set(_named_once(table)):
-            if len(_with_values(table[table.index.isin([self.row])], self.values)):
+            is_in_place = len(_with_values(table[table.index.isin([self.row])], self.values)) > 0
+            if is_in_place and self.alike == 1:
                 return self.row
             found = _with_values(table, self.values)
+            if 0 < len(found) < self.alike:
+                raise InputError("One of the rows that had those values has gone, and it may be this one.")
+            if is_in_place:
+                return self.row
             # Rows that are alike in every column can stand in for each other.
             if len(found) and found.iloc[1:].equals(found.iloc[:-1].set_axis(found.index[1:])):
                 return found.index.tolist()[0]

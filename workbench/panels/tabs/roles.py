@@ -115,6 +115,8 @@ def _roles(page: Page) -> Html:
         role, pick = role_of(recipe.spec, name), page.select if are_many else page.choice
         picker = pick(f"Role of {name}", as_written(ROLES), role, takes(set_role, name), hidden=True)
         details = role in ("factor", "block") and _details(page, name, levels.get(name, []))
+        if role == "quantitative" and not is_numeric(recipe.table[name]):  # its powers go by the order of its labels
+            details = controls(_level_chips(page, name, levels.get(name, [])))
         lines.append(
             tag("tr", tag("th", name, scope="row"), tag("td", picker, errors.get(name), details), data_key=name)
         )
@@ -144,27 +146,22 @@ def _details(page: Page, name: str, levels: list[str]) -> Html:
     options |= {(other,): other for other in others}
     if parents:
         options |= {(*parents, other): " × ".join((*parents, other)) for other in others if other not in parents}
-    chips = [
-        page.button(
-            level,
-            click(move_level, name, level),
-            classes="wb-chip",
-            data_key=level,
-            data_tip="Click to move this level one place earlier.",
-        )
-        for level in (levels if len(levels) <= _MOST_LEVELS else ())
-    ]
     return controls(
-        tag(
-            "span.wb-chips",
-            chips or (bool(levels) and f"{len(levels):,} levels"),
-            role="group",
-            aria_label=f"Levels of {name}",
-        ),
+        _level_chips(page, name, levels),
         not spec.has_units
         and page.checkbox("random", name in spec.random, takes(set_random, name), aria_label=f"{name} is random"),
         bool(others) and page.select("nested in", options, parents, takes(set_parent, name)),
     )
+
+
+def _level_chips(page: Page, name: str, levels: list[str]) -> Html:
+    tip = "Click to move this level one place earlier."
+    chips = [
+        page.button(level, click(move_level, name, level), classes="wb-chip", data_key=level, data_tip=tip)
+        for level in (levels if len(levels) <= _MOST_LEVELS else ())
+    ]
+    content = chips or (bool(levels) and f"{len(levels):,} levels")
+    return tag("span.wb-chips", content, role="group", aria_label=f"Levels of {name}")
 
 
 def _cell_table(page: Page) -> Any:

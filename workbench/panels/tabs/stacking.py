@@ -33,7 +33,8 @@ def stack(state: State, column: str) -> None:
 @action
 def stack_these(state: State, names: tuple[str, ...]) -> None:
     """The names that the user gave to what stacking makes stay, and so does their answer about the rows."""
-    source, old = _source(state), state.recipe.stack
+    source, recipes = _source(state), (state.recipe, *(settings.recipe for settings in state.history))
+    old = next((each.stack for each in recipes if each.stack and set(each.stack.columns) & set(names)), None)
     new = _proposed(source, names)
     if new and old and (unedited := _proposed(source, old.columns)):
         if old.measure != unedited.measure:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from workbench.binding.applicable_terms import standard_labels
+from workbench.binding.applicable_terms import effect_of_constant, standard_labels
 from workbench.binding.linear_model import LinearModel
 from workbench.data.conversion import is_numeric
 from workbench.display.markup import Html, join
@@ -79,7 +79,11 @@ def set_formula(state: State, text: str) -> None:
     model = LinearModel(recipe.prepared.data, spec, recipe.cell_columns)
     changes = {name: getattr(model.spec, name) for name in (*stated, "units")}
     changes |= {name: standard_labels(changes[name], model.variables) for name in ("add", "drop")}
-    state.require_model(**changes | blocks_kept(model, recipe.spec.blocks))
+    changes |= blocks_kept(model, recipe.spec.blocks)
+    for name in ("add", "drop"):  # a formula cannot speak of single constants
+        own = (label for label in getattr(recipe.spec, name) if effect_of_constant(label, model.variables) in model.terms)
+        changes[name] = (*changes[name], *own)
+    state.require_model(**changes)
     state.notice = " ".join(note.text for note in notes)
 
 

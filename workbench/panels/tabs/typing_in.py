@@ -3,6 +3,7 @@
 from dataclasses import replace
 from string import ascii_uppercase
 
+from workbench.prose import listing
 from workbench.data.origin import notes_of
 from workbench.data.renaming import Renaming
 from workbench.display.markup import Html, join, tag
@@ -60,6 +61,8 @@ def type_levels(state: State, i: int, text: str) -> None:
     cells = tuple(((*cell[:i], renamed.get(cell[i], cell[i]), *cell[i + 1 :]), text) for cell, text in entry.cells)
     factors = (*entry.factors[:i], (name, levels), *entry.factors[i + 1 :])
     _commit(state, replace(entry, factors=factors, cells=cells), Renaming(levels={name: renamed}, known=entry.names))
+    if hidden := [level for level in old if level not in levels and any(c[i] == level and t.strip() for c, t in cells)]:
+        state.notice = f"What was typed under {listing(hidden)} is left out, and returns if you list that level again."
 
 
 @action
