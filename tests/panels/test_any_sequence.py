@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, Phase, seed, settings
+from hypothesis import HealthCheck, Phase, note, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
@@ -249,7 +249,7 @@ class AnySequence(RuleBasedStateMachine):
     @rule(pick=picks)
     def exclude(self, pick):
         label = one_of(self.rows.index.tolist(), pick)
-        value = self.rows.loc[label, self.spec.responses[0]]
+        value = self.rows.select_dtypes(float).loc[label].iloc[0]
         self.user.does("pick_row", label).does("give_reason", "spilt")
         self.choose(
             ("row", value),
@@ -422,6 +422,7 @@ class AnySequence(RuleBasedStateMachine):
     def there_and_back(self, kind, pick):
         there, back = one_of(self.opposites(pick), kind)
         before = self.results()
+        note(f"There and back: {there}, {back}")
         if self.act(*there):
             self.user.page()
             assert self.act(*back), (there, self.user.state.problem)

@@ -42,7 +42,9 @@ def with_applicable_terms(spec: Spec, build: Build, sieve: Sieve) -> LinearModel
     wanted = standard_labels(spec.pooled, variables)
     pooled = still_poolable(model, wanted)
     for label in wanted:
-        objection = "A term that contains it is not pooled." if label in model.term_labels else "It is not in the model."
+        objection = (
+            "A term that contains it is not pooled." if label in model.term_labels else "It is not in the model."
+        )
         sieve.passes(f"pooling {label}", None if label in pooled else objection)
     return build(replace(model.spec, pooled=pooled)) if pooled else model
 

@@ -26,7 +26,9 @@ def with_rows_followed(recipe: Recipe, before: Recipe, responses: Collection[str
         for candidate in candidates:
             with suppress(InputError):
                 label = candidate.label_in(table)
-                preparation = preparation.replacing(position, Exclusion.of(table, label, step.reason, dict(step.values)))
+                preparation = preparation.replacing(
+                    position, Exclusion.of(table, label, step.reason, dict(step.values))
+                )
                 table = table.drop(index=[label])
                 break
     return recipe.edited(preparation=preparation)

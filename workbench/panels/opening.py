@@ -80,7 +80,9 @@ def _read_again(state: State, upload: Upload) -> None:
     earlier = [settings.recipe for settings in state.history]
     state.commit(with_source(state.settings, source, earlier, _has_the_same_rows(before.source, upload)))
     if not before.guessed and (roles := roles_in_words(state.recipe.spec)) != roles_in_words(before.spec):
-        state.notice = f"The roles are now: {roles}." if roles else "No column of the table as it is read now has a role."
+        state.notice = (
+            f"The roles are now: {roles}." if roles else "No column of the table as it is read now has a role."
+        )
 
 
 def _has_the_same_rows(source: Source | None, upload: Upload) -> bool:

@@ -68,7 +68,9 @@ def with_entry(settings: Settings, entry: Entry, names: Renaming) -> Settings:
     retyped = {name: levels for name, levels in entry.factors if known.get(name) != levels}
     recipe = settings.recipe.with_model(**roles, levels=tuple((dict(chosen.levels) | retyped).items()))
     recipe = replace(recipe, source=source, cell_columns=cells, ready=None)
-    return replace(settings, recipe=with_rows_followed(recipe, before, settings.recipe.chosen.responses) if old else recipe)
+    return replace(
+        settings, recipe=with_rows_followed(recipe, before, settings.recipe.chosen.responses) if old else recipe
+    )
 
 
 def with_stack(settings: Settings, stack: Stack | None, earlier: Sequence[Recipe]) -> Settings:
@@ -77,7 +79,10 @@ def with_stack(settings: Settings, stack: Stack | None, earlier: Sequence[Recipe
     if before.stack and stack:
         settings = with_stack_renamed(settings, stack)
     else:
-        settings = settings.with_preparation(_with_scales_passed_on(before, stack).with_stack(stack))
+        last = next((other.stack for other in earlier if other.stack), None)
+        if stack and last:  # what was set aside when the columns were taken apart still has that stacking's names
+            settings = renamed(settings, _between_stacks(last, stack, before))
+        settings = settings.with_preparation(_with_scales_passed_on(settings.recipe, stack).with_stack(stack))
     recipe = settings.recipe
     is_same_shape = bool(before.stack and stack and before.stack.paired == stack.paired)
     is_kept = set(recipe.chosen.columns) | recipe.unused

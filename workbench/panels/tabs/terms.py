@@ -81,7 +81,9 @@ def set_formula(state: State, text: str) -> None:
     changes |= {name: standard_labels(changes[name], model.variables) for name in ("add", "drop")}
     changes |= blocks_kept(model, recipe.spec.blocks)
     for name in ("add", "drop"):  # a formula cannot speak of single constants
-        own = (label for label in getattr(recipe.spec, name) if effect_of_constant(label, model.variables) in model.terms)
+        own = (
+            label for label in getattr(recipe.spec, name) if effect_of_constant(label, model.variables) in model.terms
+        )
         changes[name] = (*changes[name], *own)
     state.require_model(**changes)
     state.notice = " ".join(note.text for note in notes)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from string import ascii_uppercase
 
-from workbench.prose import listing
 from workbench.data.origin import notes_of
 from workbench.data.renaming import Renaming
 from workbench.display.markup import Html, join, tag
@@ -19,6 +18,7 @@ from workbench.panels.settings import Settings
 from workbench.panels.state import State, action
 from workbench.panels.table_edits import with_entry
 from workbench.panels.view import View
+from workbench.prose import listing
 
 _MOST_FACTORS = 6
 
