@@ -174,9 +174,12 @@ def test_columns_that_are_blank_in_the_same_rows_are_named_together():
 
 @BOTH
 @pytest.mark.parametrize(("cell", "plain"), [("(8.71)", 8.71), ("8.71-", "8.71-")])
-def test_a_number_that_may_be_negative_gets_a_warning(cell, plain, write):
-    table = wb.read_table(write(f"{SOILS}|loam,{cell}"))
-    assert table.y.iloc[-1] == plain and "may be negative" in warnings(table)[0].text
+def test_a_number_becomes_negative_only_on_request(cell, plain, write):
+    source = write(f"{SOILS}|loam,{cell}")
+    table = wb.read_table(source)
+    (note,) = warnings(table)
+    assert table.y.iloc[-1] == plain and remedied(source, note).y.tolist() == [*Y, -8.71]
+    assert "accounting" not in said(wb.read_table(source, accounting=False))
 
 
 def test_brackets_around_money_are_a_minus_and_a_grade_has_none():

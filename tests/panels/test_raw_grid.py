@@ -99,3 +99,9 @@ def test_of_a_large_table_the_ends_are_shown(monkeypatch):
 def test_a_file_that_names_its_own_columns_has_no_grid():
     read(SOILS).to_parquet(file := io.BytesIO())
     assert "opposite corners" not in opened(file.getvalue()).text("data")
+
+
+def test_brackets_become_a_minus_by_a_button_and_the_fold_takes_that_back():
+    user = opened(content(f"{SOILS}|loam,(8.71)")).clicks("data", "apply_remedy", "accounting", True)
+    assert table_of(user).y.tolist() == [*Y, -8.71] and "are negative" in user.html()
+    assert table_of(user.does("read_as", "accounting", None)).y.tolist() == [*Y, 8.71]

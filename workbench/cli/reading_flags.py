@@ -22,3 +22,6 @@ def add_reading_flags(command: argparse.ArgumentParser) -> None:
     reading.add_argument(
         "--fill-down", action=argparse.BooleanOptionalAction, help="whether blanks under a label mean the same label"
     )
+    reading.add_argument(
+        "--accounting", action=argparse.BooleanOptionalAction, help="whether (8.71) and 8.71- are negative"
+    )

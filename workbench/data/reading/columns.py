@@ -12,7 +12,7 @@ from workbench.data.reading.decimals import decimal_mark
 from workbench.data.reading.numbers import BRACKETED, to_number
 from workbench.data.reading.options import ReadOptions
 from workbench.data.reading.spellings import are_plain_levels, merge_spellings
-from workbench.data.reading.stray_words import notes_on_words
+from workbench.data.reading.stray_words import NEGATIVE, notes_on_words
 from workbench.data.reading.survey import Survey
 from workbench.notes import Note, Remedy, warning
 from workbench.prose import counted, listing, quoted
@@ -46,7 +46,7 @@ def decide(
     for name, survey in surveys.items():
         if name in marks:
             readings[name] = Reading(marks[name], survey.unit, fills_dittos=survey.has_dittos)
-            notes += _notes_on_numbers(name, survey, marks[name])
+            notes += _notes_on_numbers(name, survey, marks[name], options)
             continue
         readings[name], more = _as_levels(name, survey, options)
         notes += more
@@ -100,13 +100,13 @@ def _decimal_marks(
     return marks, notes
 
 
-def _notes_on_numbers(name: str, survey: Survey, mark: str) -> list[Note]:
+def _notes_on_numbers(name: str, survey: Survey, mark: str, options: ReadOptions) -> list[Note]:
     notes = []
     if survey.bracketed:
         example = min(survey.bracketed)
         said = f"In {name}, {quoted(example)} is read as {to_number(example.removesuffix(survey.unit), mark):.15g}"
-        if BRACKETED.fullmatch(example):
-            notes.append(warning("table", f"{said}, though it may be negative."))
+        if options.accounting is None and BRACKETED.fullmatch(example):
+            notes.append(warning("table", f"{said}, though it may be negative.", NEGATIVE))
         else:
             notes.append(table_note(f"{said}."))
     if survey.signs:

@@ -8,6 +8,7 @@ import numpy as np
 from workbench.data.origin import table_note
 from workbench.data.reading.cells import Block, Distinct, Row, blanks
 from workbench.data.reading.header import find_header
+from workbench.data.reading.numbers import as_in_accounts
 from workbench.data.reading.options import ReadOptions, require_size
 from workbench.data.reading.profile import COMMENT_STARTS
 from workbench.data.reading.spellings import tidy
@@ -30,6 +31,7 @@ class Grid:
     def __init__(
         self, rows: Iterator[tuple[int, Row]], options: ReadOptions, separator: str = "", has_quotes: bool = False
     ) -> None:
+        self._accounting = options.accounting
         head = _head(rows, options.header or 0)
         self.header = find_header(head, options, separator, has_quotes)
         self.width = len(self.header.names)
@@ -97,6 +99,10 @@ class Grid:
                 self._long = self._long or (number, block.widths[number])
             elif any(self.header.names[block.widths[number] :]):
                 self._short.append(number)
+        for j, column in enumerate(block.columns if self._accounting else ()):
+            if isinstance(column, Distinct):
+                cells = [as_in_accounts(cell) if isinstance(cell, str) else cell for cell in column.cells]
+                block.columns[j] = Distinct.of(np.array(cells, dtype=object)[column.codes])
         return block.only(keep)
 
     def _suspects(self, block: Block) -> list[int]:

@@ -72,6 +72,7 @@ class ReadOptions:
     """Codes with semicolons between them, each for all columns or for one: "-999; age=99"."""
     fill_down: bool | None = None
     cells: str | None = None
+    accounting: bool | None = None
 
     @property
     def area(self) -> Area | None:

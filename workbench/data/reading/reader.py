@@ -38,6 +38,7 @@ def read_table(
     missing: Missing | None = None,
     fill_down: bool | None = None,
     cells: str | None = None,
+    accounting: bool | None = None,
 ) -> pd.DataFrame:
     """Reads a table as people save it. What was guessed is in `attrs["notes"]`, and in the notes of any study of it.
 
@@ -55,9 +56,10 @@ def read_table(
         missing: a code for a missing value, such as -999, a list of them, or those of each column: {"age": 99}.
         fill_down: whether blanks under a label, and ditto marks, stand for the value above.
         cells: the part of a sheet or text that holds the table, with its names: "B4:M11", or "B4:M" to the last row.
+        accounting: whether (8.71) and 8.71- are negative.
     """
     layout = (sheet, encoding, separator, decimal, header, units_row, totals)
-    options = ReadOptions(*layout, merge_levels, as_text(missing), fill_down, cells)
+    options = ReadOptions(*layout, merge_levels, as_text(missing), fill_down, cells, accounting)
     if isinstance(source, bytes):
         return read_bytes(source, "", options)
     if isinstance(source, str | os.PathLike):

@@ -16,6 +16,7 @@ _FEWEST_NUMBERS = 4
 _LEAST_SHARE_OF_NUMBERS = 0.6
 _MOST_LEVELS = 12
 _TIME = re.compile(r"\d+:\d\d(:\d\d)?([.,]\d+)?")
+NEGATIVE = Remedy.of("accounting", True, "Read them as negative", after=" reads such numbers as negative")
 _CANNOT_BE_A_CODE = re.compile(r"[;=]|, ")
 
 
@@ -29,8 +30,8 @@ def notes_on_words(surveys: Mapping[str, Survey], options: ReadOptions) -> list[
         row, cell = max(filter(None, misfits))
         why = f"{name} is read as text, because row {row:,} holds {quoted(cell)}"
         found = _words_among_measurements(survey, cell)
-        if found is not None and as_in_accounts(cell) != cell:
-            remarks.append(warning("table", f"{why}, which may be negative; if so, write a minus in front."))
+        if found is not None and options.accounting is None and as_in_accounts(cell) != cell:
+            remarks.append(warning("table", f"{why}.", NEGATIVE))
         elif found:
             words[name] = found
             causes.append(f"row {row:,} holds {quoted(cell)}")

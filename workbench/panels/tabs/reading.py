@@ -54,6 +54,9 @@ def options(page: Page, upload: Upload) -> Html:
         if chosen not in choices:  # as a note's button may have set it
             choices = choices | {chosen: str(chosen)}
         selects.append(page.select(label, choices, chosen, takes(read_as, name)))
+    if upload.options.accounting is not None:  # only a note's button leads here
+        signs = _GUESS | {True: "are negative", False: "are not negative"}
+        selects.append(page.select("(8.71) and 8.71-", signs, upload.options.accounting, takes(read_as, "accounting")))
     codes = upload.options.missing or ""
     missing = page.text("Missing codes", codes, takes(read_as, "missing"), placeholder="such as -999")
     return join(page.attempt(lambda: raw_grid.draw(page, upload), quiet=True), controls(selects, missing))
