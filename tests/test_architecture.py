@@ -21,8 +21,6 @@ from workbench.inference.error_model import ErrorModel
 
 SOURCES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in (ROOT / "workbench").rglob("*.py")}
 CLASSES = [getattr(wb, name) for name in wb.__all__ if inspect.isclass(getattr(wb, name))]
-STILL_SHARED = {"Table", "Verdict"}
-"""The reader has a class of each of these names."""
 OF_THE_ERROR_MODEL = {"random", "robust", "convention", "covariance", "denominator"}
 OF_NAMED_TUPLES = {"_replace", "_asdict"}
 
@@ -57,7 +55,7 @@ def test_no_two_classes_share_a_name():
             if isinstance(node, ast.ClassDef):
                 homes[node.name].append(path.relative_to(ROOT).as_posix())
     shared = {name: paths for name, paths in homes.items() if len(paths) > 1}
-    assert shared.keys() <= STILL_SHARED, shared
+    assert not shared
 
 
 def test_no_analysis_asks_what_kind_of_study_it_has():

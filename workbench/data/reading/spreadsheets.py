@@ -21,7 +21,7 @@ from workbench.data.reading.columns import mixed_percentages
 from workbench.data.reading.grid import Grid
 from workbench.data.reading.numbers import is_number
 from workbench.data.reading.options import ReadOptions, column_letters, sheet_named
-from workbench.data.reading.table import Table, read_whole
+from workbench.data.reading.table import TableReader, read_whole
 from workbench.data.reading.workbook_parts import Formats, Place, formats_of, formats_of_xls, refuse_oversized, repacked
 from workbench.errors import InputError
 from workbench.notes import Note, Remedy, warning
@@ -45,12 +45,12 @@ class Sheet(NamedTuple):
     names: list[str]
     notes: list[Note]
 
-    def table(self, options: ReadOptions) -> Table:
+    def table(self, options: ReadOptions) -> TableReader:
         numbered: Iterator[tuple[int, list[Any]]] = ((i + 1, row) for i, row in self.rows.items())
         numbered = options.area.cut(numbered) if options.area else numbered
         grid, rest = Grid(numbered, options), list(numbered)
         block = Block.of([row for _, row in rest], [number for number, _ in rest], grid.width)
-        return Table(grid, lambda _: [block], options, "", self.notes)
+        return TableReader(grid, lambda _: [block], options, "", self.notes)
 
 
 def read_sheet(content: bytes, options: ReadOptions) -> pd.DataFrame:

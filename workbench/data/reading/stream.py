@@ -9,7 +9,7 @@ import pandas as pd
 from workbench.data.origin import RowNumbers, with_notes
 from workbench.data.reading.cells import Block, Distinct
 from workbench.data.reading.columns import Reading
-from workbench.data.reading.not_data import Verdict
+from workbench.data.reading.not_data import RowsToSkip
 from workbench.data.reading.table import joined
 from workbench.data.reading.text_files import TextFile
 from workbench.data.reading.values import Values
@@ -29,7 +29,7 @@ class TableStream:
     def __init__(self, text: TextFile) -> None:
         self._text = text
         self._as_text: frozenset[int] = frozenset()
-        self._verdict = Verdict()
+        self._verdict = RowsToSkip()
         self._readings: dict[str, Reading] | None = None
         self._slips: dict[str, tuple[int, str]] = {}
         self._refusal: InputError | None = None

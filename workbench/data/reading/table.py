@@ -15,7 +15,7 @@ from workbench.data.reading.delimited import LARGEST_EXACT, NARROW_BYTES, Shortc
 from workbench.data.reading.grid import Grid
 from workbench.data.reading.header import name_columns
 from workbench.data.reading.missing_codes import Codes
-from workbench.data.reading.not_data import NotData, Verdict
+from workbench.data.reading.not_data import NotData, RowsToSkip
 from workbench.data.reading.numbers import is_missing
 from workbench.data.reading.options import MARK_THE_TABLE, ReadOptions, require_size
 from workbench.data.reading.survey import Survey
@@ -29,7 +29,7 @@ _FEWEST_MEASURED = 40
 """So many different numbers among the first rows are no levels, and how each is spelled does not matter."""
 
 
-class Table:
+class TableReader:
     """`rest` gives the blocks after the grid's head. The columns in `as_text` are never taken for plain numbers."""
 
     def __init__(
@@ -77,7 +77,7 @@ class Table:
                 self._not_data.forget()
             yield block
 
-    def verdict(self) -> Verdict:
+    def verdict(self) -> RowsToSkip:
         """Once all the blocks have been seen."""
         verdict = self._not_data.verdict()
         self.grid.require_even_rows(verdict.end)
@@ -112,7 +112,7 @@ class Table:
         marks = {j: readings[self.names[j]].mark for j in self._plain}
         return frozenset(j for j, mark in marks.items() if mark is None or self._plain[j] not in ("", mark))
 
-    def notes(self, verdict: Verdict) -> list[Note]:
+    def notes(self, verdict: RowsToSkip) -> list[Note]:
         """On everything but the values."""
         kept = self._kept()
         on_columns = name_columns(self.grid.header.names, kept)[1]
@@ -170,7 +170,7 @@ def _is_measured(survey: Survey, mark: str, head: Column, separator: str) -> boo
     return not why_codes(spellings)
 
 
-def read_whole(begin: Callable[[frozenset[int]], Table]) -> pd.DataFrame:
+def read_whole(begin: Callable[[frozenset[int]], TableReader]) -> pd.DataFrame:
     """`begin` starts at the top, with the columns that must be read as text."""
     as_text: frozenset[int] = frozenset()
     while True:

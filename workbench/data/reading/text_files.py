@@ -10,7 +10,7 @@ from workbench.data.reading.decoding import codec, find_encoding, undecodable
 from workbench.data.reading.delimited import Text
 from workbench.data.reading.grid import Grid
 from workbench.data.reading.options import ReadOptions
-from workbench.data.reading.table import Table
+from workbench.data.reading.table import TableReader
 from workbench.notes import Note
 
 # Small pieces stay in the processor's cache, but each costs something for every column.
@@ -35,14 +35,14 @@ class TextFile:
         self._decoded = io.TextIOWrapper(self._file, *codec(self._encoding))
         return Text(self._decoded, self._options.separator, self._options.area)
 
-    def table(self, as_text: frozenset[int], characters: tuple[int, int] | None = None) -> Table:
+    def table(self, as_text: frozenset[int], characters: tuple[int, int] | None = None) -> TableReader:
         """`characters` are how many to read for the first block, and for each later one."""
         text = self.text()
         grid = Grid(text.rows(), self._options, text.separator, text.quotes_first_cells)
         size = min(max(_FEWEST_CHARACTERS, grid.width * _CHARACTERS_A_COLUMN), _MOST_CHARACTERS)
         first, later = characters or (size, size)
         rest = partial(text.blocks, grid.width, first, later)
-        return Table(grid, rest, self._options, text.separator, self._notes + text.notes, as_text)
+        return TableReader(grid, rest, self._options, text.separator, self._notes + text.notes, as_text)
 
     @contextmanager
     def reading(self) -> Iterator["TextFile"]:

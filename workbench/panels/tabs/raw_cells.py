@@ -14,7 +14,7 @@ from workbench.data.reading.options import ReadOptions
 from workbench.data.reading.packing import unpacked
 from workbench.data.reading.reader import require_small
 from workbench.data.reading.spreadsheets import open_sheet
-from workbench.data.reading.table import Table, read_whole
+from workbench.data.reading.table import TableReader, read_whole
 from workbench.data.reading.text_files import TextFile
 from workbench.errors import InputError
 
@@ -77,11 +77,11 @@ def _ends(filled: Iterator[tuple[int, Row]]) -> RawCells:
     return RawCells(rows, [j for j in range(width) if j < _FIRST_COLUMNS or j >= width - _LAST_COLUMNS], goes_on)
 
 
-def _with_roles(cells: RawCells, begin: Callable[[frozenset[int]], Table], options: ReadOptions) -> RawCells:
+def _with_roles(cells: RawCells, begin: Callable[[frozenset[int]], TableReader], options: ReadOptions) -> RawCells:
     """Of a file that cannot be read as it is, nothing is taken for names or data."""
-    tables: list[Table] = []
+    tables: list[TableReader] = []
 
-    def remembered(as_text: frozenset[int]) -> Table:
+    def remembered(as_text: frozenset[int]) -> TableReader:
         tables[:] = [begin(as_text)]
         return tables[0]
 
