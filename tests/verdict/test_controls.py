@@ -227,6 +227,52 @@ def test_layouts_with_no_control_are_left_alone():
         assert "control" not in repr(study.anova()) + repr(study.verdict()) + repr(study.means("rate"))
 
 
+LAYOUTS = {
+    "one control": (ONE, ["source", "rate"], {"blocks": "block"}),
+    "rate first": ([each[::-1] for each in ONE], ["rate", "source"], {"blocks": "block"}),
+    "two controls": ([("nil", 0), ("standard", 75), *FACTORIAL], ["source", "rate"], {"blocks": "block"}),
+    "two at one rate": ([("nil", 0), ("water", 0), *FACTORIAL], ["source", "rate"], {"blocks": "block"}),
+    "crossed": ([(*each, v) for each in ONE for v in "PQ"], ["source", "rate", "variety"], {"blocks": "block"}),
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+@pytest.mark.parametrize("lost", [(), (0, 3, 9, 12)], ids=["balanced", "unequal"])
+def test_the_skeleton_has_the_rows_of_the_table(name, lost):
+    treatments, columns, arguments = LAYOUTS[name]
+    study = study_of(trial(treatments, columns, lost=lost), columns, **arguments)
+    skeleton = study.layout.skeleton
+    assert list(zip(skeleton["term"], skeleton["df"], strict=True)) == list(study.anova().table["df"].items())
+
+
+def test_the_skeleton_of_a_split_plot_has_the_control_in_each_stratum():
+    data = trial([(*each, variety) for each in ONE for variety in "PQ"], ["source", "rate", "variety"])
+    study = study_of(data.assign(plot=data.index // 2), ["source", "rate", "variety"], units=["block", "plot"])
+    df = study.layout.skeleton.set_index(["stratum", "term"])["df"]
+    assert df["plot"].to_dict() == {ROW: 1, "source": 1, "rate": 2, "source:rate": 2, "Residual": 18}
+    assert df["rows"].to_dict() == study.anova().strata["df"]["Within"].to_dict()
+
+
+def test_cells_that_cannot_exist_are_not_called_empty():
+    user = User.opening(trial().drop(columns="treated"))
+    study = user.study
+    said = " ".join([*study.notes, study.layout.methods, *study.fit().notes, *study.rank().notes])
+    assert "are empty" not in said and "confounded" not in " ".join(study.notes)
+    assert any("plus the control (source = nil, rate = 0)" in note for note in study.notes)
+    assert any("is confounded" in note for note in study.rank().notes)  # a ranking has no row for the control
+    assert study.layout.summary == "All 28 possible cells of block × source × rate are occupied."
+    cells = user.text("cells")
+    assert study.layout.summary in cells and "One observation at" not in cells
+
+
+def test_a_lost_plot_is_the_only_empty_cell():
+    study = study_of(trial(lost=[1]))
+    assert study.notes[0] == (
+        "1 of the 28 possible cells of block × source × rate is empty: (block = 1, source = ash, rate = 50)."
+    )
+    assert len(study.layout.worth_filling) == 1
+
+
 def test_a_click_on_the_row_shows_what_it_tests():
     user = User.opening(trial().drop(columns="treated")).does("select_row", ROW)
     assert f"The Type II row for {ROW} tests whether" in user.text("tables")

@@ -118,7 +118,9 @@ class LinearModel:
 
     @lazy
     def notes(self) -> tuple[Note, ...]:
-        return (*self.data_notes, *self.structure.notes, *self.selection.margin_notes(self.terms))
+        by_design = self.structure.confounding_by_controls
+        of_layout = (note for note in self.structure.notes if note not in by_design)
+        return (*self.data_notes, *of_layout, *self.selection.margin_notes(self.terms))
 
     @property
     def term_labels(self) -> list[str]:

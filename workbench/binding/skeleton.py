@@ -19,6 +19,9 @@ from workbench.binding.selection import TermSelection
 from workbench.layout import modular
 from workbench.layout.cells import group_rows
 from workbench.layout.columns import power_residues, residues
+from workbench.layout.constants import ConstantFinder
+from workbench.layout.controls import ControlLayout
+from workbench.layout.relations import find_relations
 from workbench.model.spec import Spec
 from workbench.model.terms import Constant, Effect
 from workbench.model.units import unit_columns, unit_label
@@ -42,11 +45,17 @@ class _TooManyColumns(Exception):
 
 
 class _Design:
-    """What the steps below need of a model."""
+    """What the steps below need of a model. Its `constants` have no covariates, and refer to `coded_on`."""
 
-    def __init__(self, observations: Observed, selection: TermSelection, spec: Spec) -> None:
+    def __init__(
+        self, observations: Observed, selection: TermSelection, spec: Spec, controls: ControlLayout | None
+    ) -> None:
         self.spec, self.cells, self.variables = spec, observations.cells, observations.cells.variables
-        self.terms, self.constants, self.structure = selection.terms, selection.constants, selection.structure
+        self.slopes = Counter(constant.effect for constant in selection.constants if constant.effect.exponents)
+        self.terms, self.constants, self.coded_on = selection.terms, selection.structure.constants, self.cells
+        self.relations = selection.structure.relations
+        if controls:
+            self._put_first(controls)
         self.n, self._rows = int(self.cells.counts.sum()), observations.rows
 
     @property
@@ -55,20 +64,35 @@ class _Design:
             raise refusals.no_single_rows("Strata")
         return self._rows
 
+    def _put_first(self, controls: ControlLayout) -> None:
+        """Each comparison with the controls enters just before the terms that share it, and so takes its df."""
+        finder, terms, constants = ConstantFinder(controls.widened), list(self.terms), list(self.constants)
+        for part, sharing in controls.shared_by(self.terms).items():
+            terms.insert(terms.index(sharing[0]), part)
+            at = next((j for j, constant in enumerate(constants) if constant.effect in sharing), None)
+            if at is not None:
+                constants[at:at] = finder.of(part)
+        self.terms, self.constants, self.coded_on = terms, tuple(constants), controls.widened
+        self.relations = find_relations(self.coded_on, self.constants, self.spec.coded)
 
-def skeleton_of(observations: Observed, selection: TermSelection, spec: Spec) -> tuple[SkeletonStratum, ...] | None:
-    """From the largest units to the single rows; None where that would take too long."""
+
+def skeleton_of(
+    observations: Observed, selection: TermSelection, spec: Spec, controls: ControlLayout | None = None
+) -> tuple[SkeletonStratum, ...] | None:
+    """From the largest units to the single rows; None where that would take too long.
+
+    With `controls`, their comparisons with the rest are terms too, of the widened cells.
+    """
     try:
-        return tuple(_strata(_Design(observations, selection, spec)))
+        return tuple(_strata(_Design(observations, selection, spec, controls)))
     except _TooManyColumns:
         return None
 
 
 def _strata(model: _Design) -> Iterator[SkeletonStratum]:
-    constants = model.structure.constants
-    dependent = set(model.structure.relations.last_columns().tolist())
+    constants, slopes = model.constants, model.slopes
+    dependent = set(model.relations.last_columns().tolist())
     left = Counter(c.effect for j, c in enumerate(constants) if j and j not in dependent and not c.effect.exponents)
-    slopes = Counter(constant.effect for constant in model.constants if constant.effect.exponents)
     groupings, last = _groupings(model) if model.spec.has_units else ([], ROWS)
     spent = 1
     for j, grouping in enumerate(groupings, start=1):
@@ -131,12 +155,12 @@ def _after(groupings: Sequence[Grouping], model: _Design, constants: list[Consta
     width = sum(sizes) + len(constants)
     if width > _MOST_COLUMNS or len(pairs) * width > _MOST_ENTRIES:
         raise _TooManyColumns
-    powers = power_residues(model.variables, model.spec.coded)
+    powers = power_residues(model.coded_on.variables, model.spec.coded)
 
     def design(table: np.ndarray) -> np.ndarray:
         parts = [np.eye(size, dtype=np.int64)[table[:, i]] for i, size in enumerate(sizes, start=1)]
         if constants:
-            parts.append(residues(model.variables, constants, model.cells.codes[table[:, 0]], powers))
+            parts.append(residues(model.coded_on.variables, constants, model.coded_on.codes[table[:, 0]], powers))
         return np.hstack(parts)
 
     pivots = np.zeros(0, dtype=np.intp)

@@ -10,7 +10,6 @@ from workbench.binding.model_notes import basis_notes
 from workbench.errors import InputError, require_choice
 from workbench.inference.confounding import partners_of
 from workbench.inference.type_four import type_four_space
-from workbench.inference.with_controls import lacks_only_impossible_cells
 from workbench.kernel.submodel import Dependencies, Submodel, orthonormal
 from workbench.model.admissibility import partly_fitted_groups, sub_effects
 from workbench.model.terms import MEAN, Effect, repeats
@@ -161,7 +160,7 @@ class Hypotheses:
 
     def _weights_unequally(self) -> bool:
         model = self.model
-        if lacks_only_impossible_cells(model):
+        if model.structure.lacks_only_impossible_cells:
             return False
         uneven = any(len(f.parents) > 1 and len(set(map(len, f.siblings))) > 1 for f in model.variables.factors)
         return uneven or not model.selection.has_all_constants or self.is_confounded

@@ -7,7 +7,6 @@ from scipy.sparse import csr_array
 
 from workbench.binding.completion import completed
 from workbench.inference.error_model import NO_DF, ErrorModel, Estimates, FTest
-from workbench.inference.with_controls import controls_of
 from workbench.kernel.functionals import mean_weights
 from workbench.kernel.system import System
 from workbench.layout.controls import ControlLayout
@@ -35,7 +34,7 @@ class Estimator:
         self.errors = errors.for_means_by(factors)
         self._shift, self._inverse = system.shifts[errors.target] if slope is None else 0.0, system.full.inverse
 
-        finer = _cells_to_average(controls_of(model), factors, table)
+        finer = _cells_to_average(model.structure.controls, factors, table)
 
         def on_constants(of: System) -> np.ndarray:
             weights = mean_weights(of.basis, of.constants, finer.factors, finer.table, at, slope) / of.lengths

@@ -11,7 +11,6 @@ import numpy as np
 
 from workbench.frozen import lazy
 from workbench.inference.hypotheses import Hypotheses
-from workbench.inference.with_controls import controls_of
 from workbench.kernel.submodel import Dependencies
 from workbench.layout.constants import ConstantFinder
 from workbench.layout.controls import ControlLayout
@@ -132,7 +131,7 @@ class _Sharing:
 
     def _named(self, sharing: list[Family], space: np.ndarray, df: int) -> SharedRow:
         terms = tuple(term for family in sharing for term in family)
-        controls = controls_of(self._model)
+        controls = self._model.structure.controls
         if controls and (part := self._part_of_controls(controls, sharing, df)):
             return SharedRow(controls.widened.variables.label(part), terms, space, True, part)
         highest = ([term for term in family if term in self._involved][-1] for family in sharing)

@@ -61,10 +61,22 @@ class ControlLayout:
         return np.vstack([self.outside, list(product(*(np.unique(inside[:, f]) for f in self.factors)))])
 
     @property
+    def n_possible(self) -> int:
+        """How many basic cells can exist."""
+        others = [f for f in self.cells.all_factors if f not in self.factors]
+        return len(self.treatments) * grid_size(self.cells.variables, others)
+
+    @property
     def explains_empty_cells(self) -> bool:
         """Whether every cell that can exist is occupied."""
-        others = [f for f in self.cells.all_factors if f not in self.factors]
-        return len(self.cells) == len(self.treatments) * grid_size(self.cells.variables, others)
+        return len(self.cells) == self.n_possible
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"The layout is taken as a factorial of {listing(self.cells.variables.names(self.factors))} plus "
+            f"{self.described}, which {agree(len(self.outside), 'shares', 'share')} no level with it."
+        )
 
     @property
     def noun(self) -> str:
@@ -90,6 +102,15 @@ class ControlLayout:
         if len(others) == len(term.factors):
             return None
         return Effect((*(f for f, _ in others), self.factor), (*(power for _, power in others), 0), term.exponents)
+
+    def shared_by(self, terms: Sequence[Effect]) -> dict[Effect, list[Effect]]:
+        """The plain comparisons with the controls that several of these terms could each supply, and those terms."""
+        found: dict[Effect, list[Effect]] = {}
+        for term in terms:
+            part = self.part_of(term)
+            if part and len(part.factors) == len(term.factors) and not any(part.powers) and not part.exponents:
+                found.setdefault(part, []).append(term)
+        return {part: sharing for part, sharing in found.items() if len({term.factors for term in sharing}) > 1}
 
     def spelled_out(self, term: Effect) -> Effect:
         """A term of the factorial with that factor added, so that it is seen to contain the comparison."""

@@ -13,6 +13,7 @@ from workbench.layout.alias_words import same_column_note, whole_alias_notes
 from workbench.layout.aliases import Aliasing
 from workbench.layout.cells import Cells, grid_size
 from workbench.layout.constants import count_candidates
+from workbench.layout.controls import ControlLayout, find_controls
 from workbench.layout.filling import gains_from_filling
 from workbench.layout.identities import Identity, same_columns, write_identities
 from workbench.layout.relations import Relations, find_relations
@@ -49,17 +50,24 @@ class ConfoundedSet:
 class Structure:
     """What the occupied cells allow of a model: its relations, identities, confounded sets and aliases.
 
-    It needs no response, and covariates play no part in it.
+    It needs no response, and covariates play no part in it. `is_edited` says that single constants were added or
+    dropped.
     """
 
     def __init__(
-        self, cells: Cells, effects: Iterable[Effect], constants: Iterable[Constant], coded: bool | float
+        self,
+        cells: Cells,
+        effects: Iterable[Effect],
+        constants: Iterable[Constant],
+        coded: bool | float,
+        is_edited: bool = False,
     ) -> None:
         self.cells = cells
         self.variables = cells.variables
         self.effects = tuple(effect for effect in effects if not effect.exponents)
         self.constants = (INTERCEPT, *(constant for constant in constants if not constant.effect.exponents))
         self.coded = coded
+        self._is_edited = is_edited
 
     @lazy
     def n_cells(self) -> int:
@@ -68,6 +76,20 @@ class Structure:
     @property
     def n_empty(self) -> int:
         return self.n_cells - len(self.cells)
+
+    @lazy
+    def controls(self) -> ControlLayout | None:
+        """Of a factorial plus controls. Only factors whose main effects are fitted in full can tell them apart."""
+        if not self.n_empty or self._is_edited:
+            return None
+        effects = set(self.effects)
+        in_full = [f for f in self.cells.all_factors if effects.issuperset(self.variables.effects_on((f,)))]
+        return find_controls(self.cells, in_full)
+
+    @property
+    def lacks_only_impossible_cells(self) -> bool:
+        """Whether it has controls, and they account for every empty cell."""
+        return self.controls is not None and self.controls.explains_empty_cells
 
     @lazy
     def relations(self) -> Relations:
@@ -107,13 +129,14 @@ class Structure:
     @lazy
     def gains(self) -> dict[tuple[int, ...], list[Effect]] | None:
         """The effects that each empty cell would help, best first. None where finding them would take too long."""
-        if not self.n_empty:
+        if not self._n_lacking:
             return {}
         size = sum(count_candidates(self.variables, effect) for effect in self.effects)
         if self.n_cells > _MOST_CELLS_WEIGHED or size > _MOST_CANDIDATES_WEIGHED:
             return None
         gains = gains_from_filling(self.cells, self.effects, self.coded)
-        best_first = sorted(gains, key=lambda cell: (-len(gains[cell]), [effect.order for effect in gains[cell]]))
+        possible = [cell for cell in gains if self._can_exist(cell)]
+        best_first = sorted(possible, key=lambda cell: (-len(gains[cell]), [effect.order for effect in gains[cell]]))
         return {cell: gains[cell] for cell in best_first}
 
     @lazy
@@ -121,14 +144,22 @@ class Structure:
         if not self.variables.factors:
             return "There are no factors, so all rows are in one cell."
         shape = " × ".join(self.variables.names(self.cells.all_factors))
-        if not self.n_empty:
-            return f"All {self.n_cells:,} cells of {shape} are occupied."
-        return f"{self.n_empty:,} of the {self.n_cells:,} cells of {shape} {agree(self.n_empty, 'is', 'are')} empty."
+        lacking = self._n_lacking
+        cells = f"{len(self.cells) + lacking:,} {'possible cells' if self.controls else 'cells'} of {shape}"
+        if not lacking:
+            return f"All {cells} are occupied."
+        return f"{lacking:,} of the {cells} {agree(lacking, 'is', 'are')} empty."
 
     @lazy
     def notes(self) -> tuple[Note, ...]:
         aliases = whole_alias_notes(self.variables, self.aliasing.whole or ())
-        return (*self._empty_cell_notes(), *self._confounding_notes(), *aliases, *self._nesting_notes())
+        design = [Note("model", self.controls.sentence)] if self.controls else []
+        return (*self._empty_cell_notes(), *self._confounding_notes(), *aliases, *self._nesting_notes(), *design)
+
+    @property
+    def confounding_by_controls(self) -> tuple[Note, ...]:
+        """Those of the `notes` that matter only to an analysis with no row for the controls against the rest."""
+        return tuple(note for note in self.notes if note.kind == "confounding" and self.lacks_only_impossible_cells)
 
     @lazy
     def set_notes(self) -> tuple[Note, ...]:
@@ -173,12 +204,20 @@ class Structure:
         """The `summary` as a note, which stands in where the empty cells are too many to name."""
         return Note("empty cells", self.summary)
 
+    @property
+    def _n_lacking(self) -> int:
+        """The empty cells that could have been occupied."""
+        return self.controls.n_possible - len(self.cells) if self.controls else self.n_empty
+
+    def _can_exist(self, cell: Iterable[int]) -> bool:
+        return not self.controls or bool(self.controls.can_exist(self.cells.all_factors, np.array([list(cell)]))[0])
+
     def _empty_cell_notes(self) -> list[Note]:
         notes = []
-        if self.n_empty > _MOST_NAMED_IN_A_NOTE:
+        if self._n_lacking > _MOST_NAMED_IN_A_NOTE:
             notes.append(self.summary_note)
-        elif self.n_empty:
-            factors, empty = self.cells.all_factors, self.cells.empty()
+        elif self._n_lacking:
+            factors, empty = self.cells.all_factors, filter(self._can_exist, self.cells.empty())
             named = listing(f"({self.variables.cell_label(factors, cell)})" for cell in empty)
             notes.append(Note("empty cells", f"{self.summary.removesuffix('.')}: {named}."))
         present = {constant.effect for constant in self.constants}

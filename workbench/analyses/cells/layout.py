@@ -174,7 +174,8 @@ class Layout(Plottable):
         strata = self._strata
         if strata is None:
             raise InputError(TOO_LARGE)
-        return skeleton_frame(self._variables, strata)
+        controls = self._structure.controls
+        return skeleton_frame(controls.widened.variables if controls else self._variables, strata)
 
     @lazy_copy
     def worth_filling(self) -> pd.DataFrame:
@@ -200,6 +201,10 @@ class Layout(Plottable):
         if fraction := aliasing.fraction:
             sentences.append(f"The runs formed {fraction.description}, with {fraction.defining_relation}.")
         left_out = left_out_sentence(aliasing)
+        if controls := self._structure.controls:
+            sentences.append(controls.sentence)
+        if self._structure.lacks_only_impossible_cells:
+            return " ".join(sentences)
         if count := len(self._structure.relations):
             confounded = counted(count, "degree of freedom", "degrees of freedom")
             sentences.append(f"The layout confounded {confounded} among effects.")
@@ -238,4 +243,4 @@ class Layout(Plottable):
 
     @lazy
     def _strata(self) -> tuple[SkeletonStratum, ...] | None:
-        return skeleton_of(self._model.observations, self._model.selection, self._model.spec)
+        return skeleton_of(self._model.observations, self._model.selection, self._model.spec, self._structure.controls)

@@ -21,7 +21,6 @@ from workbench.inference.error_model import ErrorModel, Estimates
 from workbench.inference.marginal import Estimator
 from workbench.inference.related_covariates import Covariates
 from workbench.inference.requirements import require_error
-from workbench.inference.with_controls import controls_of
 from workbench.layout.cells import grid, grid_size_within_parents, without_vacant
 from workbench.layout.frames import cell_index
 from workbench.notes import Note, warning
@@ -65,7 +64,7 @@ class Margin:
         if (size := grid_size_within_parents(variables, self.factors)) > MOST_MEANS:
             raise InputError(f"That is {size:,} means, beyond the limit of {MOST_MEANS:,}; take them by fewer factors.")
         cells = without_vacant(variables, self.factors, grid(variables, self.factors))
-        self.controls = controls_of(model)
+        self.controls = model.structure.controls
         if self.controls and not whole_grid:
             cells = cells[self.controls.can_exist(self.factors, cells)]
         self.cells = cells[np.lexsort(cells.T[::-1])]

@@ -24,7 +24,6 @@ from workbench.display.theme import Figure
 from workbench.errors import InputError
 from workbench.frozen import FrozenDict, freeze, lazy, lazy_copy
 from workbench.inference.multiplicity import Adjustment, as_adjustment
-from workbench.inference.with_controls import notes_on
 from workbench.model.spec import Names, as_names
 from workbench.notes import Note
 from workbench.prose import agree, listing
@@ -165,7 +164,7 @@ class Means(Plottable):
     @lazy
     def footnotes(self) -> tuple[Note, ...]:
         margin, table = self._margin, self.table
-        notes = [*notes_on(margin.model), *margin.notes]
+        notes = [*margin.model.notes, *margin.notes]
         if margin.model.transform_of(margin.target):
             text = f"Tests are made on {self.response}. Taken back, its means estimate medians more nearly than means."
             notes.append(Note("method", text))

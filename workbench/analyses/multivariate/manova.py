@@ -319,7 +319,8 @@ class Manova(Result):
 
     @lazy
     def footnotes(self) -> tuple[Note, ...]:
-        notes = [*self._model.notes, *self._maker.notes(), *self._reduction_notes]
+        of_model = (*self._model.notes, *self._model.structure.confounding_by_controls)
+        notes = [*of_model, *self._maker.notes(), *self._reduction_notes]
         for label, test in self._tests.items():
             if isinstance(test, NoTest) and test.reason:
                 notes.append(Note("no test", f"{label} has no test. {test.reason}"))

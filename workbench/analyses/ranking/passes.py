@@ -303,4 +303,4 @@ class BackwardRanking(Plottable):
             text = f"The model keeps {held}, untested, for the sake of higher terms or slopes by level."
             notes.append(Note("model", text))
         notes += self._assumptions.caveats("The ranking")
-        return [*model.notes, *notes, *basis_notes(self.system, self.start)]
+        return [*model.notes, *model.structure.confounding_by_controls, *notes, *basis_notes(self.system, self.start)]

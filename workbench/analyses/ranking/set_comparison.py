@@ -81,7 +81,8 @@ class SetComparison(Result):
 
     @lazy
     def footnotes(self) -> tuple[Note, ...]:
-        notes = [*self._model.notes, *self._model.structure.set_notes]
+        structure = self._model.structure
+        notes = [*self._model.notes, *structure.confounding_by_controls, *structure.set_notes]
         if len({frozenset(self.rankings[n].significant_effects) for n in self.best_sets}) > 1:
             text = "Other sets give a different model with as few effects, and the data cannot choose between them."
             notes.append(Note("confounding", text))

@@ -30,7 +30,6 @@ from workbench.inference.further_tables import (
 from workbench.inference.hypotheses import NUMERALS, Hypotheses, TableType
 from workbench.inference.requirements import require_error
 from workbench.inference.shared_rows import SharedRow, dividing_rows, shared_rows
-from workbench.inference.with_controls import controls_of, notes_on
 from workbench.model.spec import Convention, Robust
 from workbench.model.terms import Effect
 from workbench.notes import Note
@@ -215,7 +214,7 @@ class Anova(Plottable):
         of_errors = self._errors.table_notes(self._hypotheses, self._tests)
         shared = [row for row in self._rows.values() if isinstance(row, SharedRow)]
         of_shared = [note for row in shared for note in notes_on_row(self._hypotheses, row, self._test_of(row))]
-        return (*notes_on(self._model), *of_shared, *self._hypotheses.notes(), *of_errors)
+        return (*self._model.notes, *of_shared, *self._hypotheses.notes(), *of_errors)
 
     @property
     def methods(self) -> str:
@@ -228,7 +227,7 @@ class Anova(Plottable):
             sentences.append(f"In all tests, {listing(pool)} {agree(len(pool), 'was', 'were')} pooled with the error.")
         if pool := tuple(label for label in self.request.pool if label not in self._pooled_by_study):
             sentences.append(f"There, {listing(pool)} {agree(len(pool), 'was', 'were')} pooled with the error.")
-        controls = controls_of(self._model)
+        controls = self._model.structure.controls
         if controls and any(
             isinstance(row, SharedRow) and row.of_controls and len(row.space) for row in self._rows.values()
         ):

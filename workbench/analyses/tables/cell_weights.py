@@ -11,7 +11,6 @@ from workbench.errors import InputError, require_whole
 from workbench.frozen import lazy, lazy_copy
 from workbench.inference.hypotheses import NUMERALS, Hypotheses
 from workbench.inference.shared_rows import SharedRow
-from workbench.inference.with_controls import lacks_only_impossible_cells
 from workbench.kernel.echelon import echelon
 from workbench.layout.cells import grid_size_within_parents
 from workbench.layout.frames import cell_frame
@@ -64,7 +63,7 @@ class CellWeights(Plottable):
         complete = model.selection.has_all_constants and not hypotheses.is_confounded
         if not model.structure.n_empty or (hypotheses.type > 1 and complete):
             return False  # the model bridges any empty cells, so the hypothesis is the usual one
-        if lacks_only_impossible_cells(model):
+        if model.structure.lacks_only_impossible_cells:
             return False
         margin, place = self._cells.margin(self._term.factors)
         whole = len(margin) == grid_size_within_parents(self._cells.variables, self._term.factors)

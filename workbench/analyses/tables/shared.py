@@ -8,7 +8,6 @@ from workbench.inference.error_model import FTest
 from workbench.inference.further_tables import FurtherTable, strata_frame
 from workbench.inference.hypotheses import Hypotheses
 from workbench.inference.shared_rows import SharedRow
-from workbench.inference.with_controls import controls_of
 from workbench.notes import Note
 from workbench.prose import agree, listing
 
@@ -16,7 +15,7 @@ SHARED_MEANS = "These df are in no row above. The data cannot say which of the t
 
 
 def notes_on_row(hypotheses: Hypotheses, row: SharedRow, test: FTest) -> list[Note]:
-    labels, controls = hypotheses.model.variables.labels(row.terms), controls_of(hypotheses.model)
+    labels, controls = hypotheses.model.variables.labels(row.terms), hypotheses.model.structure.controls
     if not len(row.space):
         first = hypotheses.model.variables.label(min(row.terms, key=hypotheses.terms.index))
         text = f"In Type I the row {row.label} is empty, as its df go to {first}, which enters first; see Type II."

@@ -14,7 +14,6 @@ from workbench.binding.linear_model import LinearModel
 from workbench.frozen import lazy
 from workbench.inference.hypotheses import Hypotheses
 from workbench.inference.shared_rows import dividing_rows
-from workbench.inference.with_controls import controls_of
 from workbench.kernel.basis import Basis
 from workbench.kernel.system import System
 from workbench.layout.constants import ConstantFinder
@@ -27,7 +26,7 @@ class Scope:
     """`of_controls` are the terms that it adds. Its `variables` can name them, and its `system` fits them."""
 
     def __init__(self, model: LinearModel) -> None:
-        self.model, controls = model, controls_of(model)
+        self.model, controls = model, model.structure.controls
         rows = dividing_rows(Hypotheses(model, 2)) if controls else []
         self.of_controls = [row.of_controls for row in rows if row.of_controls]
         self.controls = controls if self.of_controls else None

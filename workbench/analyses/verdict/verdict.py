@@ -23,7 +23,6 @@ from workbench.display.theme import Figure
 from workbench.errors import InputError, require_probability
 from workbench.frozen import lazy, lazy_copy
 from workbench.inference.choice import assumptions_of
-from workbench.inference.with_controls import notes_on
 from workbench.layout.alias_words import by_effect, sentence
 from workbench.layout.two_level import orthogonal_weights
 from workbench.model.spec import Spec
@@ -171,7 +170,7 @@ class Verdict(Plottable):
             notes.append(
                 Note("no test", "Without the single rows, outliers and unequal variances were not looked for.")
             )
-        unsaid = [note for note in notes_on(model) if note not in notes]
+        unsaid = [note for note in model.notes if note not in notes]
         of_study = (note for note in unsaid if note.kind != "order lowered" or not self._judgement.findings)
         return (*notes, *self._partial_aliases(), *of_study, *basis_notes(model.system(), model.system().full))
 

@@ -6,7 +6,6 @@ from typing import Any
 from workbench.analyses.verdict.verdict import Verdict
 from workbench.display.markup import Html, join, tag
 from workbench.errors import InputError
-from workbench.inference.with_controls import lacks_only_impossible_cells
 from workbench.panels.commands import takes
 from workbench.panels.controls import controls, hint, row
 from workbench.panels.headline import is_postponed
@@ -68,7 +67,7 @@ def _content(page: Page, findings: Findings) -> Html:
         verdict.difference and hint(verdict.difference),
         row(tag("div", page.table(document.tables[0])), [page.figure(traced.drawing(draw)) for draw in drawers]),
         "ix" in verdict.drawable and hint(_ADEQUACY),
-        not lacks_only_impossible_cells(findings.model) and row(small_map(page, findings)),
+        not findings.model.structure.lacks_only_impossible_cells and row(small_map(page, findings)),
         page.notes(note for note in document.notes if note.kind != "second opinion"),
         _adequate_models(page, verdict),
     )
