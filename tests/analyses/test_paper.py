@@ -265,7 +265,10 @@ def test_the_means_tab_names_dunnett_and_keeps_the_control_when_a_factor_is_adde
     table = state.settings.findings().pairs().value.table
     assert table[["within", "b"]].drop_duplicates().to_numpy().tolist() == [["sex = f", "a"], ["sex = m", "a"]]
     state.act("toggle_means_factor", shown, "diet")
-    assert "there is no level a" in state.notice
+    assert "Not in force now: comparing within sex; the control a." in Drawn(state).text
+    assert "Dunnett" not in Drawn(state).text
+    state.act("toggle_means_factor", shown, "diet")
+    assert "Dunnett" in Drawn(state).text and "Not in force" not in Drawn(state).text
 
 
 def test_the_panels_reach_alpha_slopes_values_and_weights():

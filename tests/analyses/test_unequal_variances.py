@@ -67,14 +67,17 @@ def test_a_coefficient_that_rests_on_one_row_has_no_test_and_a_note_says_why():
 
 
 @pytest.mark.parametrize(
-    ("changes", "reason"),
-    [({"robust": "welch"}, "with no covariates or weights"), ({"units": "dose"}, "units and subjects rule out")],
+    ("changes", "opening", "reason"),
+    [
+        ({"robust": "welch"}, "This fit assumes equal variances.", "with no covariates or weights"),
+        ({"units": "dose"}, "HC3 tests no longer apply.", "units and subjects rule out"),
+    ],
 )
-def test_a_fit_that_cannot_allow_for_unequal_variances_says_so(changes, reason):
+def test_a_fit_that_cannot_allow_for_unequal_variances_says_so(changes, opening, reason):
     study = HC3.replace(**changes)
     fit = study.fit()
     pd.testing.assert_frame_equal(fit.coefficients, study.replace(robust=False).fit().coefficients)
-    assert any(note.startswith("This fit assumes equal variances.") and reason in note for note in fit.notes)
+    assert any(note.startswith(opening) and reason in note for note in fit.notes)
 
 
 @pytest.mark.parametrize("study", [HC3, WELCH], ids=["HC3", "Welch"])
