@@ -77,6 +77,13 @@ def write_identities(
     return written
 
 
+def fitted_equations(
+    cells: Cells, constants: Sequence[Constant], relations: Relations, coded: bool | float
+) -> list[str]:
+    """The identities before they are shortened, which hold exactly the constants that can be left out."""
+    return [_describe(cells.variables, *_weights(cells, constants, row, coded)).equation for row in relations.rows]
+
+
 def same_columns(
     cells: Cells, constants: Sequence[Constant], relations: Relations
 ) -> list[tuple[Effect, Effect] | None]:

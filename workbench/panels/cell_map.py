@@ -63,7 +63,7 @@ def _restoring(cell: NamedCell, recipe: Recipe) -> Preparation:
 
 
 def cell_map(page: Page, findings: Findings, lit: Callable[[dict[str, str]], str] | None = None) -> Html:
-    """With `lit`, which gives the letters of a cell in an identity, the map shows all factors and takes no clicks."""
+    """With `lit`, which gives the letters of a cell in an identity, the map shows all factors and empties no cell."""
     model, view = findings.model, MapView() if lit else page.view.map
     whole = before_emptying(page, model)
     variables = whole.variables
@@ -92,7 +92,7 @@ def cell_map(page: Page, findings: Findings, lit: Callable[[dict[str, str]], str
             tip += " Click to treat it as empty."
         elif letters := lit(dict(named)):
             kind, text, tip = "wb-lit", [letters], f"{tip} In the identity: {letters}."
-        does = click(empty_cell, named).text if labels in before and not lit else None
+        does = click(empty_cell, named).text if labels in before and not (lit and count) else None
         shade = f"--fill:{0.12 + 0.4 * count / most:.2f}" if count else None
         looks = {"classes": kind, "style": shade, "aria_label": tip, "data_tip": True}
         return tag("button.wb-cell", text, type="button", data_does=does, **looks)

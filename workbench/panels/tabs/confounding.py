@@ -10,9 +10,9 @@ from workbench.analyses.ranking.one_response import RankRequest
 from workbench.analyses.ranking.options import SetChoice
 from workbench.display.markup import Html, join, tag
 from workbench.layout.alias_words import by_effect, sentence
-from workbench.layout.identities import Identity
+from workbench.layout.identities import Identity, fitted_equations
 from workbench.layout.structure import Structure
-from workbench.model.terms import INTERCEPT, NO_LEVEL
+from workbench.model.terms import INTERCEPT, NO_LEVEL, Constant
 from workbench.panels.actions import toggled
 from workbench.panels.cell_map import cell_map
 from workbench.panels.commands import click, takes
@@ -214,11 +214,32 @@ def _choice(page: Page, findings: Findings) -> Html:
     labels = structure.variables.labels
     return join(
         controls(picker("Confounded set", options, current, takes(set_confounded_set))),
+        _in_fitted_constants(page, structure, involved),
         controls(
             page.chips("Or pick the constants to leave out:", labels(involved), labels(left_out), takes(leave_out))
         ),
         hint(state, [f" {note.text}" for note in structure.set_notes]),
     )
+
+
+def _in_fitted_constants(page: Page, structure: Structure, involved: Sequence[Constant]) -> Html | None:
+    """The identities in the constants that have chips. None where those above are already written in just these."""
+    identities = structure.identities
+    written = {constant for identity in identities for constant, _ in identity.terms} - {INTERCEPT}
+    if written == set(involved) and all(identity.reading == identity.equation for identity in identities):
+        return None
+
+    def equations() -> Html:
+        found = fitted_equations(structure.cells, structure.constants, structure.relations, structure.coded)
+        return tag("ul.wb-fitted", [tag("li", tag("code", equation)) for equation in found])
+
+    count = len(identities)
+    opening = hint(
+        f"The {agree(count, 'identity above is', 'identities above are')} written short. Only a fitted constant can be "
+        f"left out, and in the fitted constants {agree(count, 'it reads', 'they come to')}:"
+    )
+    is_long = count > _MOST_BUTTONS
+    return join(opening, page.fold("fitted", f"{count} identities", equations) if is_long else equations())
 
 
 def _comparison(page: Page, findings: Findings) -> Html:
