@@ -67,7 +67,7 @@ class Residuals(ABC):
 
     @property
     def spread(self) -> float:
-        """The standard deviation that a histogram of the weighted `values` should show."""
+        """The standard deviation that a histogram of the weighted `values` should show, less those fitted exactly."""
         return self.s
 
     @abstractmethod

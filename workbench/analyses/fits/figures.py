@@ -36,7 +36,7 @@ def residual_bars(check: ChiSquareCheck) -> Figure:
     x = np.linspace(min(table["lower"].iloc[0], -2.5 * check.s), max(table["upper"].iloc[-1], 2.5 * check.s), 80)
     density = table["observed"].sum() * width * np.exp(-0.5 * (x / check.s) ** 2) / (check.s * np.sqrt(2 * np.pi))
     outcome = (
-        "too few for the χ² check"
+        f"too few {'' if len(check.groups) < 4 else 'df '}for the χ² check"
         if np.isnan(check.p)
         else f"χ² = {check.statistic:.3g} on {check.df} df, p = {p_value(check.p)}"
     )
@@ -58,13 +58,14 @@ def residuals_against_fitted(model: LinearModel, residuals: np.ndarray, fitted: 
     )
 
 
-def normal_quantiles(model: LinearModel, residuals: np.ndarray) -> Figure:
-    shown, points, title = row_points(model, residuals)
-    ranks = np.argsort(np.argsort(residuals, kind="stable"))
-    expected = special.ndtri((ranks[shown] + 0.625) / (len(residuals) + 0.25))
+def normal_quantiles(model: LinearModel, residuals: np.ndarray, counts: np.ndarray) -> Figure:
+    """Of the rows for which `counts` is true."""
+    shown, points, title = row_points(model, residuals, among=np.flatnonzero(counts))
+    ranks = np.argsort(np.argsort(np.where(counts, residuals, np.inf), kind="stable"))
+    expected = special.ndtri((ranks[shown] + 0.625) / (counts.sum() + 0.25))
     ends = np.array([expected.min(), expected.max()])
     data = [
-        trace(ends, ends * residuals.std(), "lines", line={"color": GREY, "dash": "dash", "width": 1}),
+        trace(ends, ends * residuals[counts].std(), "lines", line={"color": GREY, "dash": "dash", "width": 1}),
         trace(expected, residuals[shown], **points),
     ]
     return figure(f"Normal quantile plot{title}", data, xaxis=axis("normal quantile"), yaxis=axis("residual"))
@@ -101,10 +102,10 @@ def _bars(table: pd.DataFrame, name: str) -> dict[str, Any]:
 
 
 def row_points(
-    model: LinearModel, values: np.ndarray, what: str = "residual"
+    model: LinearModel, values: np.ndarray, what: str = "residual", among: np.ndarray | None = None
 ) -> tuple[np.ndarray, dict[str, Any], str]:
     """The rows to draw, the settings of their trace, and a remark for the title where they are not all."""
-    rows, shown = model.rows("Residuals"), thinned(values)
+    rows, shown = model.rows("Residuals"), thinned(values) if among is None else among[thinned(values[among])]
     tips = row_tips(model, rows, shown, [f"{what} {value:.4g}" for value in values[shown]])
     settings = {"hover": tips, "marker": {"color": BLUE, "size": 6, "opacity": 0.7}}
     if not model.observations.averaged_away:  # else a point is the mean of several rows

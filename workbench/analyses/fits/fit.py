@@ -16,6 +16,7 @@ from workbench.binding.completion import completed
 from workbench.binding.linear_model import LinearModel
 from workbench.binding.model_notes import basis_notes
 from workbench.display.document import Document, Table
+from workbench.display.noise import without_noise
 from workbench.display.result import Plottable
 from workbench.display.theme import Figure
 from workbench.errors import InputError
@@ -46,6 +47,12 @@ class _Coefficients(NamedTuple):
 
     def of(self, values: np.ndarray) -> np.ndarray:
         return values if self.mixing is None else self.mixing @ values
+
+
+def _cleaned(estimates: np.ndarray, solution: Solution, weights: np.ndarray) -> np.ndarray:
+    """Each has a unit of its own, so it is judged beside the most that the response's variation could make of it."""
+    reach = np.linalg.norm(weights @ solution.submodel.inverse, axis=1)
+    return without_noise(estimates, reach * np.sqrt(solution.system.total_ss[solution.target]))
 
 
 @dataclass(frozen=True)
@@ -182,6 +189,7 @@ class Fit(Plottable):
         """The fitted equation in the last-level coding, with ? for a coefficient that cannot be estimated."""
         solution = self._solution
         estimates = self._estimated(solution, solution.conversion, solution.estimates)
+        estimates = _cleaned(estimates, solution, solution.conversion)
         sizes = ["?" if np.isnan(value) else f"{abs(value):.10g}" for value in estimates]
         text = f"{self.response} = {'-' if estimates[0] < 0 else ''}{sizes[0]}"
         for constant, estimate, size in zip(solution.constants[1:], estimates[1:], sizes[1:], strict=True):
@@ -216,7 +224,8 @@ class Fit(Plottable):
         """The residual bar chart, and its check against a normal curve."""
         if self.is_exact:
             raise InputError("The model fits exactly, so there are no residuals to check; use fewer effects.")
-        return ChiSquareCheck(self.weighted_residuals.to_numpy(), self._residuals.spread, self._model.spec.alpha)
+        values, alpha = self.weighted_residuals.to_numpy()[self._has_residual], self._model.spec.alpha
+        return ChiSquareCheck(values, self._residuals.spread, alpha, fitted_exactly=int((~self._has_residual).sum()))
 
     def predict(self, frame: pd.DataFrame) -> pd.Series:
         """The fitted mean for each row; missing where the row lacks a value or the data cannot estimate it.
@@ -305,7 +314,7 @@ class Fit(Plottable):
 
     def draw_quantiles(self) -> Figure:
         """The residuals against normal quantiles."""
-        return figures.normal_quantiles(self._model, self._to_plot())
+        return figures.normal_quantiles(self._model, self._to_plot(), self._has_residual)
 
     def draw_coefficients(self) -> Figure:
         """The coefficients with their intervals."""
@@ -319,6 +328,11 @@ class Fit(Plottable):
         if self.is_exact:
             raise InputError("The model fits exactly, so there are no residuals to plot; use fewer effects.")
         return self.weighted_residuals.to_numpy()
+
+    @lazy
+    def _has_residual(self) -> np.ndarray:
+        """False for a row of leverage 1, whose residual is 0 whatever its error."""
+        return np.asarray(~np.isnan(self._residuals.standardised))
 
     @lazy
     def _complete(self) -> Solution:
@@ -336,7 +350,9 @@ class Fit(Plottable):
     def _estimates(self) -> tuple[list[str], np.ndarray]:
         """The coefficients' labels, and three rows with their estimates, standard errors and df."""
         coded, solution = self._coefficients, self._coefficients.solution
-        return coded.labels, self._inferred(solution, coded.of(solution.conversion), coded.of(solution.estimates))
+        weights = coded.of(solution.conversion)
+        estimate, se, df = self._inferred(solution, weights, coded.of(solution.estimates))
+        return coded.labels, np.array([_cleaned(estimate, solution, weights), se, df])
 
     def _evaluate(self, design: np.ndarray) -> np.ndarray:
         return self._inferred(self._complete, *self._weights_and_values(design))

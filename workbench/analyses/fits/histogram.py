@@ -9,12 +9,15 @@ from scipy import special
 from workbench.display.document import Document, Table
 from workbench.display.result import Result
 from workbench.frozen import lazy_copy
-from workbench.prose import counted, p_value
+from workbench.prose import agree, counted, p_value
 
 BINS = 30
 _LEAST_EXPECTED = 5
 _NUDGE = 1e-9
 """Keeps a value that lies on an edge in the same bin whatever the rounding."""
+_USUAL_ALPHA = 0.05
+_MOST_FALSE_ALARMS = 0.125
+"""The share of normal samples that the check may reject at the usual alpha, for the shrinkage of residuals alone."""
 
 
 def bars(values: np.ndarray) -> pd.DataFrame:
@@ -24,16 +27,25 @@ def bars(values: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame({"lower": edges[:-1], "upper": edges[1:], "observed": observed})
 
 
-class ChiSquareCheck(Result):
-    """Residuals against a normal curve: `statistic`, `df` and `p`, which are missing with fewer than four groups."""
+def _false_alarms(residuals: np.ndarray, s: float, df: int) -> float:
+    """About how often the check would reject normal errors, as their residuals are less spread than `s`.
 
-    def __init__(self, residuals: np.ndarray, s: float, alpha: float) -> None:
-        self.s, self._alpha = s, alpha
+    Least squares takes the mean leverage h off their variance, which gives the statistic a noncentrality of n h² / 2.
+    """
+    shrinkage = 1 - np.mean((residuals / s) ** 2)
+    return float(1 - special.chndtr(special.chdtri(df, _USUAL_ALPHA), df, len(residuals) * shrinkage**2 / 2))
+
+
+class ChiSquareCheck(Result):
+    """Residuals against a normal curve: `statistic`, `df` and `p`. Where they are missing, `summary` says why."""
+
+    def __init__(self, residuals: np.ndarray, s: float, alpha: float, *, fitted_exactly: int = 0) -> None:
+        self.s, self._alpha, self._fitted_exactly = s, alpha, fitted_exactly
         self._bars = bars(residuals)
         inner = self._bars["upper"].to_numpy()[:-1]
         self._bars["expected"] = len(residuals) * np.diff(special.ndtr(inner / s), prepend=0, append=1)
         groups = self.groups
-        enough = len(groups) >= 4
+        enough = len(groups) >= 4 and _false_alarms(residuals, s, len(groups) - 3) <= _MOST_FALSE_ALARMS
         self.df = len(groups) - 3 if enough else np.nan
         self.statistic = float(((groups.observed - groups.expected) ** 2 / groups.expected).sum()) if enough else np.nan
         self.p = float(special.chdtrc(self.df, self.statistic))
@@ -59,11 +71,23 @@ class ChiSquareCheck(Result):
 
     @property
     def summary(self) -> str:
-        if np.isnan(self.p):
+        if not (count := self._fitted_exactly):
+            return self._outcome
+        rows = f"{counted(count, 'row')} that the model fits exactly"
+        return f"{self._outcome} The {rows} {agree(count, 'does', 'do')} not count."
+
+    @property
+    def _outcome(self) -> str:
+        if len(self.groups) < 4:
             return (
                 "The chi-square check cannot be computed: "
                 f"the residuals fill only {counted(len(self.groups), 'group')} "
                 "of five, and it needs four."
+            )
+        if np.isnan(self.p):
+            return (
+                "The chi-square check is not made: the model has so many constants for its rows that even normal "
+                "errors would too often fail it; look at the quantile plot."
             )
         outcome = "depart from" if self.p <= self._alpha else "are consistent with"
         return (

@@ -68,7 +68,7 @@ class ConditionalResiduals(Residuals):
     @property
     def spread(self) -> float:
         """Predicted effects take up part of each residual, so what is left is less spread than `s`."""
-        return float(self.values.std())
+        return float(self.values[~np.isnan(self.standardised)].std())
 
     def likelihood(self) -> Likelihood:
         """With a variance for each unit, estimated afresh for every column."""
