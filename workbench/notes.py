@@ -7,6 +7,8 @@ from typing import Any, Literal
 Kind = Literal[
     "table",  # where the data came from, and how they were read
     "exclusion",  # rows left out on purpose
+    "emptied cell",  # the same, for all the rows of a cell
+    "left out",  # constants that are taken to be zero
     "missing values",
     "averaged",  # several rows of a subject made into one
     "weights",  # how much each row counts

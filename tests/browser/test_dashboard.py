@@ -105,7 +105,7 @@ def test_the_map_and_the_checkmarks_by_mouse_and_keyboard(screen):
     assert "Nothing is confounded" in screen.text
     screen.tab("Cells")
     cell(screen, "sex = F, wheat = A, litter = II:").hover()
-    expect(screen.root.get_by_role("tooltip")).to_contain_text("frees 1 df of sex:wheat:litter")
+    expect(screen.root.get_by_role("tooltip")).to_contain_text("would free 1 df of sex:wheat:litter")
     cell(screen, "sex = M, wheat = A, litter = I:").focus()
     for key in ("ArrowRight", "Enter"):
         screen.page.keyboard.press(key)

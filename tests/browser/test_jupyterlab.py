@@ -30,7 +30,7 @@ def test_an_exported_notebook_shows_the_last_answer():
     assert "wb-answer" in exported and "for weight_gain" in exported and "widget-view" not in exported
 
 
-def test_the_main_path_in_the_dark_theme_a_busy_kernel_and_the_still(browser, tmp_path):
+def test_the_main_path_in_the_dark_theme_a_busy_kernel_and_the_snapshot(browser, tmp_path):
     cells = [
         'import workbench as wb\nbench = wb.Workbench(wb.sample("weight_gain"))\nbench',
         'print("used", bench.study.rows_used)',
@@ -80,27 +80,27 @@ def test_the_main_path_in_the_dark_theme_a_busy_kernel_and_the_still(browser, tm
         page.keyboard.press("Control+Enter")
         expect(page.locator(".jp-OutputArea-output").last).to_contain_text("used 34")
 
-        alarm, still = page.locator(".wb-alarms"), page.locator(".wb-still")
+        alarm, snapshot = page.locator(".wb-alarms"), page.locator(".wb-snapshot")
         page.locator(".jp-Cell .cm-content").nth(2).click()
         page.keyboard.press("Control+Enter")
         screen.root.get_by_role("tab", name="Cells").click()
         expect(alarm).to_contain_text("Waiting for another cell")
         (tmp_path / "done").touch()
         expect(alarm).to_be_empty()
-        expect(still).to_be_hidden()
+        expect(snapshot).to_be_hidden()
 
-        # After a reload, JupyterLab no longer passes the kernel's updates on to the still.
+        # After a reload, JupyterLab no longer passes the kernel's updates on to the snapshot.
         save(page, tmp_path / "work.ipynb", "used 34")
         screen.reload().select("Sample", "confounded")
         answer = screen.answer
-        expect(still).to_contain_text("for confounded")
+        expect(snapshot).to_contain_text("for confounded")
         page.locator(".lm-MenuBar-itemLabel", has_text="Kernel").click()
         page.locator(".lm-Menu").get_by_text("Shut Down Kernel", exact=True).click()
         expect(alarm).to_contain_text("Run the cell again")
         save(page, tmp_path / "work.ipynb", "for confounded")
         page.reload()
-        expect(still).to_be_visible()
-        expect(still).to_contain_text(answer)
+        expect(snapshot).to_be_visible()
+        expect(snapshot).to_contain_text(answer)
         expect(page.get_by_text("model not found")).to_be_attached()
         expect(page.get_by_text("model not found")).to_be_hidden()
         assert screen.outside == []

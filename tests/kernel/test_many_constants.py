@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.support import refit, sparse_layout
+from tests.support import refit, shared, sparse_layout
 from workbench.kernel import submodel
 
 
@@ -47,6 +47,15 @@ def test_ten_crossed_factors_on_32_runs_take_little_memory():
     tracemalloc.stop()
     assert table["ss"]["A"] == pytest.approx(refit(data, [])[0] - refit(data, [["A"]])[0])
     assert table["df"].sum() == 63 and table["df"]["Residual"] == 32 and peak < 60e6
+
+
+def test_eleven_crossed_factors_on_32_rows_get_a_verdict():
+    data = wb.read_table(shared("inputs", "answers", "fraction_32_runs.csv"))
+    study = wb.Study.from_formula("y ~ " + " * ".join(data.columns[:-1]), data)
+    table = study.anova(type=1).table
+    assert table["df"].sum() == 31
+    assert table["ss"]["A"] == pytest.approx(refit(data, [])[0] - refit(data, [["A"]])[0])
+    assert study.verdict().answer
 
 
 def test_a_model_of_too_many_df_is_refused_before_it_is_fitted(monkeypatch):

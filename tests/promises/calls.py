@@ -76,6 +76,8 @@ COMMANDS = [
     "--merge-levels --format csv",
     "anova gappy.csv 'mass ~ kind' --missing -9 --fill-down --format csv",
     "anova gappy.csv 'mass ~ kind' --no-fill-down --no-units-row --no-totals --no-merge-levels --format csv",
+    "anova gappy.csv 'mass ~ kind' --cells A1:B --accounting --format csv",
+    "anova gappy.csv 'mass ~ kind' --no-accounting --format csv",
     "anova weight_gain --response loss",
 ]
 
@@ -381,6 +383,8 @@ VALUES = [
     "wb.simulate({'A': 2}, n=2, response='mass', seed=1)",
     "wb.read_table(workbook(), sheet='second')",
     "wb.read_table(gappy, missing='-9', fill_down=True)",
+    "wb.read_table(b'kind,mass,note\\na,(8.71),x\\nb,2.5,y\\nc,1,z\\n', cells='A1:B3', accounting=True)",
+    "confounded.anova().shared",
     "sloped.checks().plot('box_cox').data[0].type",
     "trial.describe().suited_kinds",
     "look(trial.means('B').plot(title='T', x_label='X', y_label='Y', width_mm=85, height_mm=60))",

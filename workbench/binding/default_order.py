@@ -1,5 +1,6 @@
 """The order of a model that states none: the highest that keeps within some limits, but never less than 1."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 from math import comb, prod
@@ -46,6 +47,17 @@ def default_order(
     return max(highest, 1), ()
 
 
+def orders_short_of_error(observations: Observed, selection: TermSelection, spec: Spec) -> Iterator[TermSelection]:
+    """The models above the default order, as long as nothing but a lack of error df stands against them."""
+    if spec.order is not None:
+        return
+    trial = _OrderTrial(observations, selection.finder, spec, FOR_STATED_FACTORS)
+    for order in range(selection.order + 1, len(spec.factors) + 1):
+        if trial.objection_to_size(order):
+            return
+        yield TermSelection(selection.finder, spec, order)
+
+
 class _OrderTrial:
     def __init__(self, observations: Observed, finder: ConstantFinder, spec: Spec, limits: OrderLimits) -> None:
         self.observations, self.finder, self.spec, self.limits = observations, finder, spec, limits
@@ -55,6 +67,15 @@ class _OrderTrial:
 
     def objection_to(self, order: int) -> str:
         """The end of the sentence "This order would…", or nothing. What is quickest to judge comes first."""
+        if objection := self.objection_to_size(order):
+            return objection
+        if self._leaves_enough_error(order):
+            return ""
+        if self.limits.least_error_df == 1:
+            return "leave no degrees of freedom for error"
+        return f"leave fewer than {self.limits.least_error_df} df for error"
+
+    def objection_to_size(self, order: int) -> str:
         limits, sizes = self.limits, self.sizes
         is_sparse = len(sizes) > _MOST_FACTORS_FULLY_CROSSED and len(self.cells) < prod(sizes)
         if order > 2 and limits.is_cautious and is_sparse:
@@ -63,11 +84,7 @@ class _OrderTrial:
             return f"have more than {limits.most_effects:,} effects"
         if self._has_too_many_constants(order):
             return f"have more than {_MOST_CONSTANTS:,} constants"
-        if self._leaves_enough_error(order):
-            return ""
-        if limits.least_error_df == 1:
-            return "leave no degrees of freedom for error"
-        return f"leave fewer than {limits.least_error_df} df for error"
+        return ""
 
     def _has_too_many_constants(self, order: int) -> bool:
         if self.limits.is_cautious:

@@ -29,8 +29,8 @@ from workbench.model.cell_columns import CellColumns
 from workbench.model.pooling import effects_to_pool
 from workbench.model.spec import Spec
 from workbench.model.terms import Constant, Effect
-from workbench.notes import Note
-from workbench.prose import listing, percent
+from workbench.notes import Note, warning
+from workbench.prose import agree, listing, percent
 
 MOST_DF = 5_000
 """Time grows with the cube of the df, and memory with their square: this many take about 2 GB."""
@@ -111,6 +111,13 @@ class LinearModel:
     def data_notes(self) -> tuple[Note, ...]:
         """What was guessed, left out or decided on the way in."""
         notes = [*notes_of(self.data), *self._given_notes, *self.observations.notes, *self._order_notes]
+        if labels := self.variables.labels(self.selection.left_out):
+            count = len(labels)
+            text = (
+                f"The {agree(count, 'constant', 'constants')} {listing(labels, most=5)} {agree(count, 'is', 'are')} "
+                f"left out, so the results hold only if {agree(count, 'it is', 'they are')} zero."
+            )
+            notes.append(warning("left out", text))
         if self.spec.alpha != Spec().alpha:
             text = f"Tests are at α = {self.spec.alpha:g}, and intervals are {percent(self.spec.confidence)}."
             notes.append(Note("method", text))

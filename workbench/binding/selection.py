@@ -1,5 +1,6 @@
 """The terms and constants of a model: those that the study asks for, as far as the occupied cells allow them."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -76,6 +77,19 @@ class TermSelection:
     def allowed(self, effect: Effect) -> list[Constant]:
         """An effect's own constants, before any is moved or left out."""
         return [constant for constant in self._redone.get(effect, self.finder.of(effect)) if not constant.is_taken_up]
+
+    @lazy
+    def left_out(self) -> tuple[Constant, ...]:
+        """The constants that were left out by hand, and whose place no other of their effect has taken."""
+        if not self.edits.drop_constants:
+            return ()
+        fitted = Counter(constant.effect for constant in self.constants if not constant.is_taken_up)
+        found: list[Constant] = []
+        for term in self.effects:
+            allowed = [] if term in self._in_part else self.allowed(term)
+            lacking = [constant for constant in allowed if constant not in self.constants]
+            found += lacking[: max(len(allowed) - fitted[term], 0)]
+        return tuple(found)
 
     def chosen_after(self, term: Effect) -> list[Effect]:
         """The lower powers of the same factors, where empty cells made the term's constants depend on theirs.

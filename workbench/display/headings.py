@@ -43,6 +43,7 @@ HEADINGS = {
     "n": ("n", "The number of observations."),
     "complete_df": ("df if complete", "The df that the effect would have with no empty cell."),
     "constants": ("constants fitted", "One for each circle in the effect's own table."),
+    "own_df": ("own df", "What it adds to all effects that do not contain it: the df on which it can be tested alone."),
     "added_df": ("df added", "What those constants add to the effects above. Less where df are confounded."),
     "leave_out": ("leaves out", "The constants that this set gives up."),
     "significant_effects": ("significant model", "In the order of removal, so the most important is last."),

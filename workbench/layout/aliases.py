@@ -86,6 +86,11 @@ class Aliasing:
         # The interaction of all factors contains every other effect, and so is the alias of none.
         return self.next_order >= len(self._treatments) - 1
 
+    def up_to(self, alias: Alias) -> list[Effect]:
+        """The two effects of an alias, and the margins of both."""
+        pair = (alias.effect, alias.other or MEAN)
+        return [effect for effect in self._effects[1:] if any(_contains(outer, effect) for outer in pair)]
+
     @lazy
     def _array_weights(self) -> np.ndarray | None:
         """None unless the layout is a two-level orthogonal array, where correlated columns count as aliases."""

@@ -12,9 +12,8 @@ from workbench.frozen import lazy
 from workbench.layout.alias_words import same_column_note, whole_alias_notes
 from workbench.layout.aliases import Aliasing
 from workbench.layout.cells import Cells, grid_size
-from workbench.layout.constants import count_candidates
 from workbench.layout.controls import ControlLayout, find_controls
-from workbench.layout.filling import gains_from_filling
+from workbench.layout.filling import own_df
 from workbench.layout.identities import Identity, same_columns, write_identities
 from workbench.layout.relations import Relations, find_relations
 from workbench.layout.sets import MOST_SETS, confounded_sets
@@ -26,8 +25,7 @@ from workbench.prose import agree, counted, listing, quoted
 
 _MOST_NAMED_IN_A_NOTE = 5
 _MOST_TERMS_IN_A_NOTE = 60
-_MOST_CELLS_WEIGHED = 20_000
-_MOST_CANDIDATES_WEIGHED = 1_500
+_MOST_STEPS_FOR_OWN_DF = 200_000_000
 
 
 @dataclass(frozen=True)
@@ -127,24 +125,18 @@ class Structure:
         return more
 
     @lazy
-    def gains(self) -> dict[tuple[int, ...], list[Effect]] | None:
-        """The effects that each empty cell would help, best first. None where finding them would take too long."""
-        if not self._n_lacking:
-            return {}
-        size = sum(count_candidates(self.variables, effect) for effect in self.effects)
-        if self.n_cells > _MOST_CELLS_WEIGHED or size > _MOST_CANDIDATES_WEIGHED:
+    def own_df(self) -> dict[Effect, int] | None:
+        """What each effect adds to all those that do not contain it. None where finding that would take too long."""
+        if len(self.relations) ** 2 * len(self.constants) * len(self.effects) > _MOST_STEPS_FOR_OWN_DF:
             return None
-        gains = gains_from_filling(self.cells, self.effects, self.coded)
-        possible = [cell for cell in gains if self._can_exist(cell)]
-        best_first = sorted(possible, key=lambda cell: (-len(gains[cell]), [effect.order for effect in gains[cell]]))
-        return {cell: gains[cell] for cell in best_first}
+        return own_df(self.effects, self.constants, self.relations)
 
     @lazy
     def summary(self) -> str:
         if not self.variables.factors:
             return "There are no factors, so all rows are in one cell."
         shape = " × ".join(self.variables.names(self.cells.all_factors))
-        lacking = self._n_lacking
+        lacking = self.n_lacking
         cells = f"{len(self.cells) + lacking:,} {'possible cells' if self.controls else 'cells'} of {shape}"
         if not lacking:
             return f"All {cells} are occupied."
@@ -205,19 +197,19 @@ class Structure:
         return Note("empty cells", self.summary)
 
     @property
-    def _n_lacking(self) -> int:
+    def n_lacking(self) -> int:
         """The empty cells that could have been occupied."""
         return self.controls.n_possible - len(self.cells) if self.controls else self.n_empty
 
-    def _can_exist(self, cell: Iterable[int]) -> bool:
+    def can_exist(self, cell: Iterable[int]) -> bool:
         return not self.controls or bool(self.controls.can_exist(self.cells.all_factors, np.array([list(cell)]))[0])
 
     def _empty_cell_notes(self) -> list[Note]:
         notes = []
-        if self._n_lacking > _MOST_NAMED_IN_A_NOTE:
+        if self.n_lacking > _MOST_NAMED_IN_A_NOTE:
             notes.append(self.summary_note)
-        elif self._n_lacking:
-            factors, empty = self.cells.all_factors, filter(self._can_exist, self.cells.empty())
+        elif self.n_lacking:
+            factors, empty = self.cells.all_factors, filter(self.can_exist, self.cells.empty())
             named = listing(f"({self.variables.cell_label(factors, cell)})" for cell in empty)
             notes.append(Note("empty cells", f"{self.summary.removesuffix('.')}: {named}."))
         present = {constant.effect for constant in self.constants}

@@ -14,16 +14,15 @@ from workbench.data.renaming import Cell as NamedCell
 from workbench.display.markup import Html, tag
 from workbench.errors import InputError
 from workbench.layout.arrangement import Cell, arrange, default_axes, drawable
+from workbench.panels.cell_promises import Labels, promises_on_map
 from workbench.panels.commands import click
 from workbench.panels.grid import cell_grid
 from workbench.panels.page import Page
 from workbench.panels.recipe import Recipe
 from workbench.panels.state import Refused, State, action
 from workbench.panels.view import MapView
-from workbench.prose import counted, listing
+from workbench.prose import counted
 from workbench.report.findings import Findings
-
-Labels = tuple[str, ...]
 
 
 @action
@@ -74,7 +73,7 @@ def cell_map(page: Page, findings: Findings, lit: Callable[[dict[str, str]], str
     if view.means and model.spec.responses:
         observed = model.observed_means(model.target(findings.response), factors, model.cells.margin(factors)[0])
         means = {labels: f"{mean:.4g}" for labels, mean in zip(counts, observed, strict=True)}
-    gains, best = _gains(model, factors)
+    promises, best = promises_on_map(model, factors)
     names, most = variables.names(factors), max(counts.values())
 
     def one(cell: Cell) -> Html:
@@ -84,7 +83,7 @@ def cell_map(page: Page, findings: Findings, lit: Callable[[dict[str, str]], str
         kind, tip = "", f"{place}: {counted(count, 'observation')}."
         text: list[Any] = [count, tag("small", means[labels]) if labels in means else None]
         if not count:
-            buys = _what_it_buys(gains.get(labels), is_margin=len(factors) < len(variables.factors))
+            buys = f" {promises[labels]}" if labels in promises else ""
             kind, text, tip = "wb-empty", ["∅", tag("sup", "★") if labels in best else None], f"{place}: empty.{buys}"
             if labels in before:
                 kind, text, tip = "wb-emptied", ["✕"], f"{place}: treated as empty. Click to restore it.{buys}"
@@ -124,31 +123,8 @@ def map_axes(model: LinearModel, view: MapView) -> tuple[tuple[int, ...], int | 
     return factors, wanted_down, wanted_across
 
 
-def _what_it_buys(frees: list[str] | None, is_margin: bool) -> str:
-    if frees is None:
-        return ""
-    if frees:
-        return f" One observation here frees 1 df of {listing(frees)}."
-    if is_margin:
-        return " One observation here would add a df to the error or to some effects, depending on the other factors."
-    return " One observation here frees no df of any effect; it adds 1 df for error."
-
-
 def _counts(model: LinearModel, factors: tuple[int, ...]) -> dict[Labels, int]:
     table = model.cells.margin(factors)[0]
     labels = [model.variables.factors[f].labels for f in factors]
     cells = (tuple(own[level] for own, level in zip(labels, cell, strict=True)) for cell in table.tolist())
     return dict(zip(cells, model.cells.counts_in(factors, table).tolist(), strict=True))
-
-
-def _gains(model: LinearModel, factors: tuple[int, ...]) -> tuple[dict[Labels, list[str]], set[Labels]]:
-    """For each cell of the map, what an observation anywhere in it would free; and the best of them."""
-    variables = model.variables
-    label = {effect: variables.label(effect) for effect in model.structure.effects}
-    gains: dict[Labels, list[str]] = {}
-    for cell, effects in (model.structure.gains or {}).items():
-        shown = tuple(variables.factors[f].labels[cell[f]] for f in factors)
-        frees = [label[effect] for effect in effects]
-        gains[shown] = [name for name in gains.get(shown, frees) if name in frees]
-    ranked = [cell for cell, frees in gains.items() if frees]
-    return gains, {cell for cell in ranked if gains[cell] == gains[ranked[0]]}

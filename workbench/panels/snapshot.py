@@ -17,8 +17,8 @@ from workbench.panels.state import State
 
 _STYLE = Html(
     # The output above, where it holds only JupyterLab's words on a missing widget.
-    ".jp-OutputArea-child:has(+ .jp-OutputArea-child .wb-still) > .jp-OutputArea-output:not(:has(*)) {display: none}"
-    ".wb-still .wb-answer {font-size: 16px; font-weight: 600}"
+    ".jp-OutputArea-child:has(+ .jp-OutputArea-child .wb-snapshot) > .jp-OutputArea-output:not(:has(*)) {display: none}"
+    ".wb-snapshot .wb-answer {font-size: 16px; font-weight: 600}"
 )
 # `tag` escapes all text, so these can match only markup.
 _CONTROLS = re.compile(r"<(button|select|textarea|figure)\b.*?</\1>|<input\b[^>]*>", re.DOTALL)
@@ -35,5 +35,5 @@ def snapshot_of(settings: Settings | None, panels: Sequence[str] | None, key: st
         answer = Html(_CONTROLS.sub("", headline.draw(page, headline.doubts_on_the_table(page))))
         content = tag("div", answer, tag("p", tag("em", f"Workbench's last answer for {source.name}. {_RUN_IT}")))
     words = html.unescape(" ".join(_MARKUP.sub("", re.sub(r"</(p|li|div|td|th)>", " ", content)).split()))
-    whole = tag(f"div.wb-still.{key}.{NO_MATH}", tag("style", _STYLE), content)
+    whole = tag(f"div.wb-snapshot.{key}.{NO_MATH}", tag("style", _STYLE), content)
     return {"text/html": str(whole), "text/plain": words}

@@ -76,7 +76,7 @@ class Workbench(anywidget.AnyWidget):
             **options,
         )
         # The dashboard is never saved as a notebook, so it needs no snapshot.
-        self._snapshot_key = None if _IN_DASHBOARD else f"wb-still-{self.model_id}"
+        self._snapshot_key = None if _IN_DASHBOARD else f"wb-snapshot-{self.model_id}"
         self._snapshot = snapshot_of(None, self._panels, self._snapshot_key) if self._snapshot_key else None
         self._shows_snapshot = False
         self.on_msg(self._receive)
@@ -111,17 +111,21 @@ class Workbench(anywidget.AnyWidget):
         html = frame.draw(page, self._panels)
         self._state.tables = page.tables
         if page.has_postponed:
-            return {"html": html, "figures": page.figures, "still": None, "unfinished": True}
-        still = self._snapshot_key and snapshot_of(self._state.settings, self._panels, self._snapshot_key)
-        return {"html": html, "figures": page.figures, "still": still and {"key": self._snapshot_key, "data": still}}
+            return {"html": html, "figures": page.figures, "snapshot": None, "unfinished": True}
+        snapshot = self._snapshot_key and snapshot_of(self._state.settings, self._panels, self._snapshot_key)
+        return {
+            "html": html,
+            "figures": page.figures,
+            "snapshot": snapshot and {"key": self._snapshot_key, "data": snapshot},
+        }
 
     def _publish(self, page: dict[str, Any] | str, serial: int) -> None:
         content = {"html": tag("p.wb-error", page, role="alert"), "figures": {}} if isinstance(page, str) else page
         # Settings that cannot be drawn must not replace the last that could, or a reload would be no way out.
         draft = {} if isinstance(page, str) else {"draft": self._draft()}
         self._page = json_text(content | draft | {"serial": serial})
-        if isinstance(page, dict) and page["still"] and page["still"]["data"] != self._snapshot:
-            self._snapshot = page["still"]["data"]
+        if isinstance(page, dict) and page["snapshot"] and page["snapshot"]["data"] != self._snapshot:
+            self._snapshot = page["snapshot"]["data"]
             if self._shows_snapshot:
                 update_display(self._snapshot, raw=True, display_id=self._snapshot_key)
         if content.get("unfinished"):  # still in the worker's thread, so a newer action abandons this drawing too

@@ -104,7 +104,7 @@ def report_of(findings: Findings) -> Report:
 def _opening(findings: Findings, design: str) -> str:
     """The design, and the rows that the results rest on."""
     model = findings.model
-    excluded = [note.text for note in model.data_notes if note.kind == "exclusion"]
+    excluded = [note.text for note in model.data_notes if note.kind in ("exclusion", "emptied cell")]
     if len(excluded) > _MOST_EXCLUSIONS_IN_FRONT:
         excluded = [f"Rows were left out on purpose in {len(excluded)} steps, which the methods give."]
     if random := model.spec.random:  # in the methods, the table's own sentence says so

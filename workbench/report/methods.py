@@ -25,6 +25,9 @@ class Account(NamedTuple):
     """The factors whose means were compared."""
 
 
+_CHANGE_WHAT_IS_FITTED = ("exclusion", "emptied cell", "left out", "averaged", "weights")
+
+
 def methods_paragraph(model: LinearModel, design: str, steps: Iterable[Account]) -> str:
     """The design, the data and the model, and then each topic once."""
     responses = listing((_measured(model, target) for target in range(len(model.spec.responses))), most=12)
@@ -33,7 +36,7 @@ def methods_paragraph(model: LinearModel, design: str, steps: Iterable[Account])
         design,
         f"We analysed {responses or 'a planned layout'} {how}with Workbench {__version__}, "
         f"using {rows_in_words(model)}.",
-        *(note.text for note in model.data_notes if note.kind in ("exclusion", "averaged", "weights")),
+        *(note.text for note in model.data_notes if note.kind in _CHANGE_WHAT_IS_FITTED),
         f"The model held {_terms(model)}.",
     ]
     said = [step for step in steps if step.sentences]

@@ -17,6 +17,7 @@ from workbench.analyses.cells.alias_tables import (
 from workbench.analyses.cells.figures import counts_map
 from workbench.analyses.cells.skeleton_table import TOO_LARGE, skeleton_frame, skeleton_table
 from workbench.analyses.request import Request
+from workbench.binding.gains import gains_of
 from workbench.binding.linear_model import LinearModel
 from workbench.binding.skeleton import SkeletonStratum, skeleton_of
 from workbench.display.document import Document, Table
@@ -82,13 +83,14 @@ class Layout(Plottable):
     def marks(self, effect: str) -> pd.DataFrame:
         """A row for each occupied cell of an effect's table: its levels, `n`, `mark`, `constant` and `reason`.
 
-        A mark is `circle`, or one of the checkmarks `I`, `II` and `III`.
+        A mark is `circle`, one of the checkmarks `I`, `II` and `III`, or `left out` where a circle was taken away.
         """
         found = resolve(effect, self._variables)[0]
         if not isinstance(found, Effect) or any(found.powers + found.exponents):
             raise InputError(f"{quoted(effect)} has no marks; name an effect of qualitative factors only.")
         circled = {constant.levels for constant in self._structure.constants if constant.effect == found}
-        marks = sorted(mark_cells(self._cells, found.factors, circled), key=lambda mark: mark.levels)
+        left_out = {constant.levels for constant in self._model.selection.left_out if constant.effect == found}
+        marks = sorted(mark_cells(self._cells, found.factors, circled, left_out), key=lambda mark: mark.levels)
         table = np.array([mark.levels for mark in marks])
         return cell_frame(
             self._variables,
@@ -147,7 +149,10 @@ class Layout(Plottable):
 
     @lazy_copy
     def account(self) -> pd.DataFrame:
-        """A row for each effect: its `complete_df`, the `constants` fitted, and the `added_df` beyond earlier rows."""
+        """A row for each effect: its `complete_df`, the `constants` fitted, and the `added_df` beyond earlier rows.
+
+        Its `own_df` are beyond all effects that do not contain it; they are missing in a very large confounded layout.
+        """
         columns = group_by_effect(self._structure.constants)
         repeats = set(self._structure.relations.last_columns().tolist())
         rows = {
@@ -159,6 +164,8 @@ class Layout(Plottable):
             for effect, df in complete_df(self._variables, self._structure.effects).items()
         }
         table = pd.DataFrame.from_dict(rows, orient="index", columns=["complete_df", "constants", "added_df"])
+        own = self._structure.own_df
+        table["own_df"] = [own[effect] for effect in self._structure.effects] if own is not None else np.nan
         return table.rename_axis("effect")
 
     @lazy_copy
@@ -179,13 +186,25 @@ class Layout(Plottable):
 
     @lazy_copy
     def worth_filling(self) -> pd.DataFrame:
-        """The empty cells, best first. `frees` lists the effects that one observation there would give another df."""
-        gains = self._structure.gains
+        """The empty cells, best first, with what one observation there would do if constants are placed automatically.
+
+        `frees` lists the effects that would have more df of their own, `brings_in` those that would enter because the
+        default order would rise, and `separates` the pairs of an effect and a whole alias that it would tell apart.
+        """
+        gains, labels = gains_of(self._model), self._variables.labels
         if gains is None:
             raise InputError("This layout is too large to weigh each empty cell; use fewer factors or a lower order.")
-        table = np.array(list(gains), dtype=np.intp).reshape(len(gains), len(self._variables.factors))
-        frees = [self._variables.labels(effects) for effects in gains.values()]
-        return cell_frame(self._variables, self._cells.all_factors, table, frees=frees)
+        return cell_frame(
+            self._variables,
+            self._cells.all_factors,
+            np.array(list(gains), dtype=np.intp).reshape(len(gains), len(self._variables.factors)),
+            frees=[labels(gain.frees) for gain in gains.values()],
+            brings_in=[labels(gain.brings_in) for gain in gains.values()],
+            separates=[
+                [tuple(labels((alias.effect, alias.other))) for alias in gain.separates if alias.other is not None]
+                for gain in gains.values()
+            ],
+        )
 
     @property
     def summary(self) -> str:

@@ -1,4 +1,4 @@
-"""What in the model could change the answer: too few df for error, and interactions that it leaves out."""
+"""What in the model could change the answer: too few df for error, and what it leaves out."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,6 +11,21 @@ from workbench.model.terms import Effect
 from workbench.model.variables import Variables
 from workbench.notes import Note, Remedy, warning
 from workbench.prose import agree, counted, listing
+
+_MOST_CELLS_NAMED = 3
+
+
+def of_what_was_taken_out(model: LinearModel) -> list[Note]:
+    """Constants that were left out and cells that were emptied: either is one click, and can turn the answer."""
+    notes = [note for note in model.data_notes if note.kind == "left out"]
+    if emptied := [note.text for note in model.data_notes if note.kind == "emptied cell"]:
+        which = (
+            " ".join(emptied) if len(emptied) <= _MOST_CELLS_NAMED else f"{len(emptied)} cells are treated as empty."
+        )
+        notes.append(
+            warning("emptied cell", f"{which} The answer leaves out the rows there, and may not hold for them.")
+        )
+    return notes
 
 
 def of_few_df(model: LinearModel, df: int) -> Note:

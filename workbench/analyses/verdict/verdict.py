@@ -132,15 +132,16 @@ class Verdict(Plottable):
     def cautions(self) -> tuple[Note, ...]:
         """The first of the `footnotes`: what could change the answer, such as a gross outlier."""
         model, judgement = self._model, self._judgement
+        taken_out = cautions.of_what_was_taken_out(model)
         if not judgement.findings:
-            return ()
+            return tuple(taken_out)
         if judgement.rule == "lenth":  # one gross value swells every contrast, and shows against the main effects
-            return review_of(model.varied(order=1, add=(), drop=()), self._target).outlier
+            return (*taken_out, *review_of(model.varied(order=1, add=(), drop=()), self._target).outlier)
         few = [cautions.of_few_df(model, self._few_df)] if self._few_df else []
         left_out = cautions.of_left_out_contrasts(model, self._target, self.alpha, self._pooled)
         few = few or cautions.of_few_df_by_term(self._scope.variables, judgement.error_df)
         of_rows = (*of_blank_controls(model, self._target), *review_of(model, self._target).cautions)
-        return (*of_rows, *few, *(left_out or cautions.of_a_lowered_order(model)))
+        return (*taken_out, *of_rows, *few, *(left_out or cautions.of_a_lowered_order(model)))
 
     @lazy
     def difference(self) -> str:

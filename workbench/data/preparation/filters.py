@@ -72,7 +72,7 @@ class EmptyCell(Step):
     def apply(self, data: pd.DataFrame) -> Applied:
         require_columns(data, *dict(self.cell))
         tests, conditions = zip(*(_at_level(data, name, label) for name, label in self.cell), strict=True)
-        note = Note("exclusion", f"Treated as empty: {self._said}.")
+        note = Note("emptied cell", f"Treated as empty: {self._said}.")
         return Applied(data[~np.logical_and.reduce(tests)], note, [f"data = data[~({' & '.join(conditions)})]"])
 
     def in_words(self) -> str:

@@ -52,8 +52,6 @@ function patch(old, next) {
   if (old.type === "checkbox") {
     old.checked = checked;
   } else if (old.matches("input, textarea, select") && !old.unsent && old.value !== value) {
-    // A pasted table comes back cut short, and must not replace the whole one in the box.
-    const cutShort = "bulk" in old.dataset && value && old.value.startsWith(value);
-    if (!cutShort) old.value = value;
+    old.value = value;
   }
 }

@@ -10,7 +10,7 @@ import { patchChildren } from "./patch.js";
 import { Plots } from "./plots.js";
 import { Recent } from "./recent.js";
 import { Alarms, Status } from "./status.js";
-import { showInPlaceOf } from "./still.js";
+import { showInPlaceOf } from "./snapshot.js";
 import { saveFile, sendInPieces } from "./transfer.js";
 import { Turns } from "./turns.js";
 
@@ -160,7 +160,7 @@ function render({ model, el }) {
     oneStopPerGrid(root);
     revealSelectedRows(root);
     refreshTip();
-    showInPlaceOf(page.still, root.querySelector("style"), model);
+    showInPlaceOf(page.snapshot, root.querySelector("style"), model);
     await plots.show(page.figures);
     await keepTidy(plots, root);
     // A new table is not done with until it is kept, unless it is so large that this must go on behind the scenes.

@@ -3,17 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from workbench.binding.linear_model import LinearModel
 from workbench.display.document import Table
 from workbench.display.markup import Html, join, tag
 from workbench.panels.actions import toggled
 from workbench.panels.cell_map import before_emptying, cell_map, empty_cell, map_axes
+from workbench.panels.cell_promises import best_cell_in_words
 from workbench.panels.commands import any_use_of, click, takes
 from workbench.panels.controls import as_written, controls, hint, row
 from workbench.panels.page import Page
 from workbench.panels.state import State, action
 from workbench.panels.view import MapView
-from workbench.prose import counted, listing
 from workbench.report.findings import Findings
 
 NO_FACTORS = "This model has no factors, so it has no cells. Give a column the role of factor in the Data tab."
@@ -63,7 +62,7 @@ def draw(page: Page) -> Html:
         )
         return join(
             _controls(page, findings),
-            tag("p.wb-opening", layout.value.summary, " ", _advice(findings.model)),
+            tag("p.wb-opening", layout.value.summary, " ", best_cell_in_words(findings.model)),
             before_emptying(page, findings.model).structure.n_cells != findings.model.structure.n_cells
             and tag(
                 "p.wb-notice", "A level with no rows left drops out of the layout, so the counts above are without it."
@@ -76,23 +75,6 @@ def draw(page: Page) -> Html:
         )
 
     return page.result(content, "cells")
-
-
-def _advice(model: LinearModel) -> str:
-    variables, gains = model.variables, model.structure.gains
-    if gains is None:
-        return "The layout is too large to weigh each empty cell."
-    if not gains:
-        return ""
-    cell, effects = next(iter(gains.items()))
-    if not effects:
-        return "Filling them would free no df of this model's effects."
-    equals = sum(other == effects for other in gains.values()) - 1
-    also = f", as would {counted(equals, 'other cell')}" if equals else ""
-    return (
-        f"One observation at {variables.cell_label(model.cells.all_factors, cell)} would "
-        f"free 1 df of {listing(variables.labels(effects))}{also}."
-    )
 
 
 def _controls(page: Page, findings: Findings) -> Html:

@@ -9,7 +9,7 @@ from workbench.display.document import Table
 from workbench.display.markup import Html, join, tag
 from workbench.layout.arrangement import Cell, arrange, default_axes
 from workbench.layout.constants import count_candidates
-from workbench.layout.marks import CIRCLE, MEANINGS, mark_cells
+from workbench.layout.marks import CIRCLE, LEFT_OUT, MEANINGS, mark_cells
 from workbench.model.labels import resolve
 from workbench.model.terms import Constant, Effect
 from workbench.panels.commands import any_use_of, click, takes
@@ -103,7 +103,8 @@ def draw(page: Page) -> Html:
 def _marks(page: Page, findings: Findings, effect: Effect) -> tuple[Html, int]:
     """The marked table, and how many of its circles are still to come."""
     model, variables = findings.model, findings.model.variables
-    marks = mark_cells(model.cells, effect.factors, {c.levels for c in _own_constants(model, effect)})
+    left_out = {constant.levels for constant in model.selection.left_out if constant.effect == effect}
+    marks = mark_cells(model.cells, effect.factors, {c.levels for c in _own_constants(model, effect)}, left_out)
     count = len(marks) if page.view.marks.shown is None else min(page.view.marks.shown, len(marks))
     made, occupied = {mark.levels: mark for mark in marks[:count]}, {mark.levels for mark in marks}
     stepping = page.view.marks.shown is not None
@@ -143,15 +144,16 @@ def _marks(page: Page, findings: Findings, effect: Effect) -> tuple[Html, int]:
     )
     said = (
         f"Mark {count} of {len(marks)}: {variables.label(Constant(effect, latest.levels))} "
-        f"gets a {_name(latest.kind)}. {latest.reason}"
+        f"{'is' if latest.kind == LEFT_OUT else 'gets a'} {_name(latest.kind)}. {latest.reason}"
         if latest
         else ""
     )
     legend = tag(
         "div.wb-key",
         (
-            (tag("span", _symbol(kind)), tag("span", f"C{_name(kind)[1:]}. {meaning}"))
+            (tag("span", _symbol(kind)), tag("span", f"{_name(kind)[0].upper()}{_name(kind)[1:]}. {meaning}"))
             for kind, meaning in MEANINGS.items()
+            if kind != LEFT_OUT or left_out
         ),
     )
     how = hint(
@@ -206,8 +208,10 @@ def _balance(page: Page, findings: Findings, label: str, pending: int) -> Html:
 
 
 def _symbol(kind: str) -> Html:
+    if kind == LEFT_OUT:
+        return tag("span", "= 0")
     return tag("span.wb-circle", "X") if kind == CIRCLE else tag("span", "✓", tag("sub", kind))
 
 
 def _name(kind: str) -> str:
-    return "circle" if kind == CIRCLE else f"checkmark {kind}"
+    return kind if kind in (CIRCLE, LEFT_OUT) else f"checkmark {kind}"

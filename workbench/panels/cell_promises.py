@@ -1,0 +1,65 @@
+"""What the map says that an observation in an empty cell would buy."""
+
+from workbench.binding.gains import Gain, gains_of
+from workbench.binding.linear_model import LinearModel
+from workbench.model.variables import Variables
+from workbench.prose import agree, counted, listing
+
+Labels = tuple[str, ...]
+_MOST_ALIASES_NAMED = 3
+
+
+def promises_on_map(model: LinearModel, factors: tuple[int, ...]) -> tuple[dict[Labels, str], set[Labels]]:
+    """For each cell of the map, what an observation anywhere in it would do; and the best of them."""
+    variables, gains = model.variables, dict[Labels, Gain]()
+    for cell, gain in ({} if _has_constants_by_hand(model) else gains_of(model) or {}).items():
+        shown = tuple(variables.factors[f].labels[cell[f]] for f in factors)
+        gains[shown] = gain.shared_with(gains.get(shown, gain))
+    is_margin = len(factors) < len(variables.factors)
+    said = {gain: _promise(gain, variables, is_margin) for gain in set(gains.values())}
+    helpful = [cell for cell, gain in gains.items() if gain.helps]
+    best = {cell for cell in helpful if gains[cell] == gains[helpful[0]]}
+    return {cell: said[gain] for cell, gain in gains.items()}, best
+
+
+def best_cell_in_words(model: LinearModel) -> str:
+    if not model.structure.n_lacking:
+        return ""
+    if _has_constants_by_hand(model):
+        return "Constants were chosen by hand, so the empty cells are not weighed."
+    gains = gains_of(model)
+    if gains is None:
+        return "The layout is too large to weigh each empty cell."
+    cell, gain = next(iter(gains.items()))
+    if not gain.helps:
+        where = agree(len(gains), "it", "any one of them")
+        return f"One observation in {where} would free no df of this model's effects."
+    equals = sum(other == gain for other in gains.values()) - 1
+    also = f", as would {counted(equals, 'other cell')}" if equals else ""
+    place = model.variables.cell_label(model.cells.all_factors, cell)
+    return f"One observation at {place} would {_helps(gain, model.variables)}{also}."
+
+
+def _has_constants_by_hand(model: LinearModel) -> bool:
+    """Filling a cell may then move the automatic constants from under those choices."""
+    return bool(model.selection.edits.add_constants or model.selection.edits.drop_constants)
+
+
+def _promise(gain: Gain, variables: Variables, is_margin: bool) -> str:
+    if gain.helps:
+        return f"One observation here would {_helps(gain, variables)}."
+    if gain.adds_error_df:
+        return "One observation here would free no df of any effect, and add 1 df for error."
+    if is_margin:
+        return "What one observation here would do depends on the other factors."
+    return "One observation here would add 1 df to the model, but to no effect on its own."
+
+
+def _helps(gain: Gain, variables: Variables) -> str:
+    if gain.brings_in:
+        return f"let {listing(variables.labels(gain.brings_in), most=6)} enter the model"
+    pairs = [" from ".join(variables.labels((a.effect, a.other))) for a in gain.separates if a.other is not None]
+    parts = [f"free 1 df of {listing(variables.labels(gain.frees))}"] if gain.frees else []
+    if pairs:
+        parts.append(f"tell {listing(pairs, most=_MOST_ALIASES_NAMED)}")
+    return ", and ".join(parts)
