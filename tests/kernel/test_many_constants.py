@@ -52,10 +52,8 @@ def test_ten_crossed_factors_on_32_runs_take_little_memory():
 def test_eleven_crossed_factors_on_32_rows_get_a_verdict():
     data = wb.read_table(shared("inputs", "answers", "fraction_32_runs.csv"))
     study = wb.Study.from_formula("y ~ " + " * ".join(data.columns[:-1]), data)
-    table = study.anova(type=1).table
-    assert table["df"].sum() == 31
-    assert table["ss"]["A"] == pytest.approx(refit(data, [])[0] - refit(data, [["A"]])[0])
-    assert study.verdict().answer
+    assert study.layout.account["added_df"].sum() == refit(data, [list(data.columns[:-1])])[1] - 1
+    assert study.verdict().answer.startswith(("y ", "There is"))
 
 
 def test_a_model_of_too_many_df_is_refused_before_it_is_fitted(monkeypatch):

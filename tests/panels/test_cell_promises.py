@@ -128,7 +128,7 @@ def test_a_constant_that_is_only_moved_needs_no_caution():
 
 
 @pytest.mark.parametrize(
-    ("count", "said"), [(1, "Treated as empty: (sex = M, wheat = A, litter = 1)."), (4, "4 cells are")]
+    ("count", "said"), [(1, "Treated as empty: (sex = M, wheat = A, litter = I)."), (4, "4 cells are")]
 )
 def test_emptied_cells_are_named_beside_the_answer(count, said):
     user = User(wb.sample("weight_gain"))
@@ -138,3 +138,9 @@ def test_emptied_cells_are_named_beside_the_answer(count, said):
     caution = user.study.verdict().cautions[0].text
     assert caution.startswith(said) and caution.endswith("may not hold for them.")
     assert caution in user.text("cells")
+
+
+def test_cells_that_a_control_rules_out_are_not_drawn_as_empty():
+    data = from_occupied("11 22 23 24 32 33 34 42 43")
+    text = User(wb.Study(data, "y", ["A", "B"])).html("cells")
+    assert text.count("no such cell") == 6 and text.count(": empty.") == 1

@@ -74,6 +74,7 @@ def cell_map(page: Page, findings: Findings, lit: Callable[[dict[str, str]], str
         observed = model.observed_means(model.target(findings.response), factors, model.cells.margin(factors)[0])
         means = {labels: f"{mean:.4g}" for labels, mean in zip(counts, observed, strict=True)}
     promises, best = promises_on_map(model, factors)
+    controls = whole.structure.controls
     names, most = variables.names(factors), max(counts.values())
 
     def one(cell: Cell) -> Html:
@@ -85,6 +86,8 @@ def cell_map(page: Page, findings: Findings, lit: Callable[[dict[str, str]], str
         if not count:
             buys = f" {promises[labels]}" if labels in promises else ""
             kind, text, tip = "wb-empty", ["∅", tag("sup", "★") if labels in best else None], f"{place}: empty.{buys}"
+            if controls and not controls.can_exist(factors, np.array([cell]))[0]:
+                kind, text, tip = "", ["·"], f"{place}: no such cell, since a control has levels of its own."
             if labels in before:
                 kind, text, tip = "wb-emptied", ["✕"], f"{place}: treated as empty. Click to restore it.{buys}"
         elif not lit:
