@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from workbench.analyses.means.means import Means
     from workbench.analyses.means.pairs import Comparisons
     from workbench.analyses.means.slopes import Slopes
+    from workbench.analyses.multivariate.assumptions import ManovaChecks
     from workbench.analyses.multivariate.battery import Reduction
     from workbench.analyses.multivariate.canonical import Canonical
     from workbench.analyses.multivariate.discriminant import Discriminant
@@ -60,6 +61,7 @@ __all__ = [
     "JointRanking",
     "Layout",
     "Manova",
+    "ManovaChecks",
     "Means",
     "Ranking",
     "Reduction",
@@ -95,6 +97,7 @@ _HOMES = {
     "JointRanking": "analyses.multivariate.joint_ranking",
     "Layout": "analyses.cells.layout",
     "Manova": "analyses.multivariate.manova",
+    "ManovaChecks": "analyses.multivariate.assumptions",
     "Means": "analyses.means.means",
     "Slopes": "analyses.means.slopes",
     "Ranking": "analyses.ranking.one_response",
