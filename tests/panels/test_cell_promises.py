@@ -140,7 +140,8 @@ def test_emptied_cells_are_named_beside_the_answer(count, said):
     assert caution in user.text("cells")
 
 
-def test_cells_that_a_control_rules_out_are_not_drawn_as_empty():
+def test_cells_that_a_control_rules_out_raise_no_alarm_and_get_no_star():
     data = from_occupied("11 22 23 24 32 33 34 42 43")
     text = User(wb.Study(data, "y", ["A", "B"])).html("cells")
-    assert text.count("no such cell") == 6 and text.count(": empty.") == 1
+    assert text.count("has no such cell. One observation here would free") == 6
+    assert text.count("wb-empty") == text.count("<sup>★") == 1

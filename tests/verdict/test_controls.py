@@ -253,24 +253,27 @@ def test_the_skeleton_of_a_split_plot_has_the_control_in_each_stratum():
     assert df["rows"].to_dict() == study.anova().strata["df"]["Within"].to_dict()
 
 
-def test_cells_that_cannot_exist_are_not_called_empty():
+def test_cells_that_cannot_exist_are_put_down_to_the_design():
     user = User.opening(trial().drop(columns="treated"))
     study = user.study
-    said = " ".join([*study.notes, study.layout.methods, *study.fit().notes, *study.rank().notes])
+    said = " ".join([*study.notes, *study.fit().notes, *study.rank().notes])
     assert "are empty" not in said and "confounded" not in " ".join(study.notes)
     assert any("plus the control (source = nil, rate = 0)" in note for note in study.notes)
     assert any("is confounded" in note for note in study.rank().notes)  # a ranking has no row for the control
-    assert study.layout.summary == "All 28 possible cells of block × source × rate are occupied."
+    assert study.layout.summary == (
+        "20 of the 48 cells of block × source × rate are empty, as they must be in a factorial plus a control."
+    )
     cells = user.text("cells")
     assert study.layout.summary in cells and "One observation at" not in cells
 
 
-def test_a_lost_plot_is_the_only_empty_cell():
+def test_a_lost_plot_is_the_only_cell_that_is_named():
     study = study_of(trial(lost=[1]))
     assert study.notes[0] == (
-        "1 of the 28 possible cells of block × source × rate is empty: (block = 1, source = ash, rate = 50)."
+        "21 of the 48 cells of block × source × rate are empty, which is 1 more than must be in a factorial plus a "
+        "control: (block = 1, source = ash, rate = 50)."
     )
-    assert len(study.layout.worth_filling) == 1
+    assert study.layout.worth_filling.iloc[0, :3].tolist() == [1, "ash", 50]
 
 
 def test_a_click_on_the_row_shows_what_it_tests():

@@ -45,13 +45,13 @@ Gains = dict[tuple[int, ...], Gain]
 
 
 def gains_of(model: LinearModel) -> Gains | None:
-    """For each empty cell that can exist, best first. None where finding them would take too long."""
+    """For each empty cell: best first, and last those that a control rules out. None if it would take too long."""
     return model.memory.keep(Gain, lambda: _weighed(model))
 
 
 def _weighed(model: LinearModel) -> Gains | None:
     structure = model.structure
-    if not structure.n_lacking:
+    if not structure.n_empty:
         return {}
     if structure.n_cells > _MOST_CELLS or not _is_small(model, structure.effects):
         return None
@@ -79,8 +79,9 @@ def _weighed(model: LinearModel) -> Gains | None:
             frees = (e for e in effects if higher.own_df[e] + higher.frees[e][i] > now.own_df.get(e, 0))
             gains[i] = Gain(tuple(frees), entering)
     cells = map(tuple, model.cells.empty().tolist())
-    possible = [(cell, gain) for cell, gain in zip(cells, gains, strict=True) if structure.can_exist(cell)]
-    return dict(sorted(possible, key=lambda pair: _worth(pair[1])))
+    found = dict(zip(cells, gains, strict=True))
+    best_first = sorted(found, key=lambda cell: (not structure.can_exist(cell), _worth(found[cell])))
+    return {cell: found[cell] for cell in best_first}
 
 
 def _worth(gain: Gain) -> tuple[int, list[int], int]:

@@ -136,11 +136,16 @@ class Structure:
         if not self.variables.factors:
             return "There are no factors, so all rows are in one cell."
         shape = " × ".join(self.variables.names(self.cells.all_factors))
-        lacking = self.n_lacking
-        cells = f"{len(self.cells) + lacking:,} {'possible cells' if self.controls else 'cells'} of {shape}"
-        if not lacking:
-            return f"All {cells} are occupied."
-        return f"{lacking:,} of the {cells} {agree(lacking, 'is', 'are')} empty."
+        if not self.n_empty:
+            return f"All {self.n_cells:,} cells of {shape} are occupied."
+        empty = f"{self.n_empty:,} of the {self.n_cells:,} cells of {shape} {agree(self.n_empty, 'is', 'are')} empty"
+        if not self.controls:
+            return f"{empty}."
+        # The cells alone cannot tell controls from a layout that has fallen apart, so the count stands either way.
+        design = f"a factorial plus {agree(len(self.controls.outside), 'a control', 'controls')}"
+        if not self.n_lacking:
+            return f"{empty}, as they must be in {design}."
+        return f"{empty}, which is {self.n_lacking:,} more than must be in {design}."
 
     @lazy
     def notes(self) -> tuple[Note, ...]:

@@ -87,7 +87,7 @@ def cell_map(page: Page, findings: Findings, lit: Callable[[dict[str, str]], str
             buys = f" {promises[labels]}" if labels in promises else ""
             kind, text, tip = "wb-empty", ["∅", tag("sup", "★") if labels in best else None], f"{place}: empty.{buys}"
             if controls and not controls.can_exist(factors, np.array([cell]))[0]:
-                kind, text, tip = "", ["·"], f"{place}: no such cell, since a control has levels of its own."
+                kind = ""  # no alarm for a cell that the design leaves empty
             if labels in before:
                 kind, text, tip = "wb-emptied", ["✕"], f"{place}: treated as empty. Click to restore it.{buys}"
         elif not lit:

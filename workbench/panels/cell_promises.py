@@ -7,19 +7,24 @@ from workbench.prose import agree, counted, listing
 
 Labels = tuple[str, ...]
 _MOST_ALIASES_NAMED = 3
+_RULED_OUT = "A factorial plus a control has no such cell. "
 
 
 def promises_on_map(model: LinearModel, factors: tuple[int, ...]) -> tuple[dict[Labels, str], set[Labels]]:
     """For each cell of the map, what an observation anywhere in it would do; and the best of them."""
-    variables, gains = model.variables, dict[Labels, Gain]()
+    variables = model.variables
+    gains: dict[Labels, Gain] = {}
+    possible = set()
     for cell, gain in ({} if _has_constants_by_hand(model) else gains_of(model) or {}).items():
         shown = tuple(variables.factors[f].labels[cell[f]] for f in factors)
         gains[shown] = gain.shared_with(gains.get(shown, gain))
+        if model.structure.can_exist(cell):
+            possible.add(shown)
     is_margin = len(factors) < len(variables.factors)
     said = {gain: _promise(gain, variables, is_margin) for gain in set(gains.values())}
-    helpful = [cell for cell, gain in gains.items() if gain.helps]
+    helpful = [cell for cell, gain in gains.items() if gain.helps and cell in possible]
     best = {cell for cell in helpful if gains[cell] == gains[helpful[0]]}
-    return {cell: said[gain] for cell, gain in gains.items()}, best
+    return {cell: ("" if cell in possible else _RULED_OUT) + said[gain] for cell, gain in gains.items()}, best
 
 
 def best_cell_in_words(model: LinearModel) -> str:
@@ -27,12 +32,13 @@ def best_cell_in_words(model: LinearModel) -> str:
         return ""
     if _has_constants_by_hand(model):
         return "Constants were chosen by hand, so the empty cells are not weighed."
-    gains = gains_of(model)
-    if gains is None:
+    weighed = gains_of(model)
+    if weighed is None:
         return "The layout is too large to weigh each empty cell."
+    gains = {cell: gain for cell, gain in weighed.items() if model.structure.can_exist(cell)}
     cell, gain = next(iter(gains.items()))
     if not gain.helps:
-        where = agree(len(gains), "it", "any one of them")
+        where = "a lost cell" if model.structure.controls else agree(len(gains), "it", "any one of them")
         return f"One observation in {where} would free no df of this model's effects."
     equals = sum(other == gain for other in gains.values()) - 1
     also = f", as would {counted(equals, 'other cell')}" if equals else ""
