@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from workbench.analyses.fits import figures
+from workbench.analyses.fits.coefficients import CodedCoefficients, cleaned
 from workbench.analyses.fits.histogram import ChiSquareCheck
 from workbench.analyses.fits.prediction import place_rows
 from workbench.analyses.fits.recoding import coding_notes, recode, recoded_columns
@@ -16,7 +17,6 @@ from workbench.binding.completion import completed
 from workbench.binding.linear_model import LinearModel
 from workbench.binding.model_notes import basis_notes
 from workbench.display.document import Document, Table
-from workbench.display.noise import without_noise
 from workbench.display.result import Plottable
 from workbench.display.theme import Figure
 from workbench.errors import InputError
@@ -35,24 +35,6 @@ from workbench.notes import Note
 from workbench.prose import agree, listing
 
 _ROWS_AT_A_TIME = 2_000
-
-
-class _Coefficients(NamedTuple):
-    """The coefficients in the chosen coding, as functions of a solution's."""
-
-    labels: list[str]
-    solution: Solution
-    mixing: np.ndarray | None
-    """Their weights on the coefficients of the last-level coding; None if they are those."""
-
-    def of(self, values: np.ndarray) -> np.ndarray:
-        return values if self.mixing is None else self.mixing @ values
-
-
-def _cleaned(estimates: np.ndarray, solution: Solution, weights: np.ndarray) -> np.ndarray:
-    """Each has a unit of its own, so it is judged beside the most that the response's variation could make of it."""
-    reach = np.linalg.norm(weights @ solution.submodel.inverse, axis=1)
-    return without_noise(estimates, reach * np.sqrt(solution.system.total_ss[solution.target]))
 
 
 @dataclass(frozen=True)
@@ -189,7 +171,7 @@ class Fit(Plottable):
         """The fitted equation in the last-level coding, with ? for a coefficient that cannot be estimated."""
         solution = self._solution
         estimates = self._estimated(solution, solution.conversion, solution.estimates)
-        estimates = _cleaned(estimates, solution, solution.conversion)
+        estimates = cleaned(estimates, solution, solution.conversion)
         sizes = ["?" if np.isnan(value) else f"{abs(value):.10g}" for value in estimates]
         text = f"{self.response} = {'-' if estimates[0] < 0 else ''}{sizes[0]}"
         for constant, estimate, size in zip(solution.constants[1:], estimates[1:], sizes[1:], strict=True):
@@ -339,12 +321,12 @@ class Fit(Plottable):
         return Solution(*completed(self._model, self._constants, self._terms), self._target)
 
     @lazy
-    def _coefficients(self) -> _Coefficients:
+    def _coefficients(self) -> CodedCoefficients:
         variables = self._model.variables
         if all(coding.name == "last" for coding in self._codings.values()):
-            return _Coefficients(variables.labels(self._solution.constants), self._solution, None)
+            return CodedCoefficients(variables.labels(self._solution.constants), self._solution, None)
         labels, mixing = recode(variables, self._complete.constants, self._codings)
-        return _Coefficients(labels, self._complete, mixing)
+        return CodedCoefficients(labels, self._complete, mixing)
 
     @lazy
     def _estimates(self) -> tuple[list[str], np.ndarray]:
@@ -352,7 +334,7 @@ class Fit(Plottable):
         coded, solution = self._coefficients, self._coefficients.solution
         weights = coded.of(solution.conversion)
         estimate, se, df = self._inferred(solution, weights, coded.of(solution.estimates))
-        return coded.labels, np.array([_cleaned(estimate, solution, weights), se, df])
+        return coded.labels, np.array([cleaned(estimate, solution, weights), se, df])
 
     def _evaluate(self, design: np.ndarray) -> np.ndarray:
         return self._inferred(self._complete, *self._weights_and_values(design))
