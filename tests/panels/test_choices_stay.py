@@ -1,4 +1,4 @@
-"""No choice is lost, moved or left behind: the ways in which one used to be, each on invented data."""
+"""A choice lives in one place and names its object, so that none is lost or moved. All on invented data."""
 
 import json
 
