@@ -14,7 +14,7 @@ from workbench.model.terms import Effect
 
 _MOST_CELLS = 20_000
 _MOST_CANDIDATES = 1_500
-_MOST_ALIASES_BY_CELLS = 20_000
+_MOST_ALIASES_BY_CELLS = 200_000
 
 
 @dataclass(frozen=True)

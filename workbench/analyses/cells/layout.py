@@ -190,6 +190,7 @@ class Layout(Plottable):
 
         `frees` lists the effects that would have more df of their own, `brings_in` those that would enter because the
         default order would rise, and `separates` the pairs of an effect and a whole alias that it would tell apart.
+        Aliases are not weighed where their number times that of the empty cells passes 200,000.
         """
         gains, labels = gains_of(self._model), self._variables.labels
         if gains is None:
