@@ -45,10 +45,8 @@ class Gaps:
             keys = column.codes[written] if isinstance(column, Distinct) else column[written]
             self._repeats += int(np.count_nonzero(keys[1:] == keys[:-1]))
             self._lone += int(np.count_nonzero(np.diff(written) == 1))
-            if cell_of(column, written[0]) == self._last:
-                self._repeats += 1
-            if self._ends_in_label and not blank[0]:
-                self._lone += 1
+            self._repeats += int(cell_of(column, written[0]) == self._last)
+            self._lone += int(self._ends_in_label and not blank[0])
             self._last = cell_of(column, written[-1])
         self.blanks, self.labels = self.blanks + len(blank) - len(written), self.labels + len(written)
         self._ends_in_label = not blank[-1]

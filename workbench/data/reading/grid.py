@@ -61,8 +61,7 @@ class Grid:
         short = [number for number in self._short if number not in skipped]
         kinds = {"blank": blank.tolist(), "comment": self._comments, "repeated header": self.repeated_headers}
         for kind, numbers in kinds.items():
-            found = [number for number in numbers if number < last_row or kind == "comment"]
-            if found:
+            if found := [number for number in numbers if number < last_row or kind == "comment"]:
                 where = listing(map(str, found), most=_ROWS_NAMED)
                 notes.append(table_note(f"{counted(len(found), f'{kind} row')} skipped: {where}."))
         if short := [number for number in short if number <= last_row]:
@@ -83,10 +82,8 @@ class Grid:
             if filled[-1] - self._last_row > len(filled):
                 self._blank.append(np.setdiff1d(np.arange(self._last_row + 1, filled[-1]), filled, assume_unique=True))
             self._last_row = int(filled[-1])
-        for i in self._suspects(block):
+        for i in np.flatnonzero(keep & self._suspects(block)).tolist():
             number, row = int(block.rows[i]), block.texts(i)
-            if not keep[i]:
-                continue
             if any(row == [*heading, *[""] * (self.width - len(heading))] for heading in self.header.rows):
                 self.repeated_headers.append(number)
             elif self.header.profile.is_comment(row[: block.widths.get(number)]):
@@ -105,8 +102,8 @@ class Grid:
                 block.columns[j] = Distinct.of(np.array(cells, dtype=object)[column.codes])
         return block.only(keep)
 
-    def _suspects(self, block: Block) -> list[int]:
-        """The rows that start as a comment or the header does."""
+    def _suspects(self, block: Block) -> np.ndarray:
+        """Whether each row starts as a comment or the header does."""
         starts: dict[int, set[str]] = {0: set()}
         for heading in self.header.rows:
             j = next(j for j, name in enumerate(heading) if name)
@@ -115,7 +112,7 @@ class Grid:
         for j, names in starts.items():
             if j < self.width and isinstance(column := block.columns[j], Distinct):
                 suspect |= _start_with(column, (*names, *COMMENT_STARTS))
-        return np.flatnonzero(suspect).tolist()
+        return suspect
 
 
 def _start_with(column: Distinct, starts: tuple[str, ...]) -> np.ndarray | bool:

@@ -154,8 +154,6 @@ def _enough(head: Sequence[tuple[int, Row]], header: int) -> list[list[str]]:
 def _first_table(rows: list[list[str]], numbers: list[int], stated: int | None) -> range:
     """Words after a blank row may start another table. The first that is no mere preamble is the one to judge by."""
     first = stated or 0
-    if numbers[len(rows) - 1] - numbers[first] == len(rows) - 1 - first:
-        return range(first, len(rows))
     has_numbers = [any(map(is_number, row)) for row in rows]
 
     def starts_table(i: int) -> bool:

@@ -10,8 +10,6 @@ from workbench.data.reading.profile import Profile, count_filled
 
 def joined(rows: list[list[str]]) -> list[str]:
     """A heading reaches over the blanks to its right, as far as the rows under it name their columns."""
-    if len(rows) == 1:
-        return list(rows[0])
     columns = [list(column) for column in zip_longest(*rows, fillvalue="")]
     for depth in range(len(rows) - 1):
         for j in range(1, len(columns)):

@@ -99,10 +99,9 @@ def require_size(rows: int, columns: int, most_cells: int = MOST_CELLS) -> None:
         said = f"The table has {columns:,} columns, beyond the limit of {MOST_COLUMNS:,}"
         raise InputError(f"{said}; keep only those you need.")
     if rows * columns > most_cells:
-        raise InputError(
-            f"The table spans {rows:,} rows and {columns:,} columns, beyond the limit of {most_cells:,} cells; "
-            "delete what you do not need, or use `workbench rank`, which reads a CSV of any length."
-        )
+        said = f"The table spans {rows:,} rows and {columns:,} columns, beyond the limit of {most_cells:,} cells"
+        advice = "delete what you do not need, or use `workbench rank`, which reads a CSV of any length"
+        raise InputError(f"{said}; {advice}.")
 
 
 def sheet_named(sheet: str | int, names: list[str]) -> str:

@@ -26,8 +26,6 @@ def _guess_separator(sample: list[str]) -> str:
     lines = _QUOTED.sub("x", "".join(lines)).splitlines() or lines
     scores = {}
     for separator in SEPARATORS:
-        if not any(separator in line for line in lines):
-            continue
         try:
             counts = [len(row) for row in csv.reader(lines, delimiter=separator, quoting=csv.QUOTE_NONE)]
         except csv.Error:

@@ -51,8 +51,6 @@ def merge_spellings(name: str, counts: Mapping[str, float], merge: bool | None) 
             spellings[level] = spellings.get(level, 0) + counts[text]
     strays, distinct = {}, []
     for folded, spellings in by_fold.items() if merge is not False else ():
-        if len(spellings) == 1:
-            continue
         usual = max(spellings, key=spellings.__getitem__)
         for other in spellings.keys() - {usual}:
             if merge or (len(by_fold) > 1 and _is_stray(folded, spellings[other] / spellings[usual])):

@@ -36,9 +36,8 @@ def notes_on_words(surveys: Mapping[str, Survey], options: ReadOptions) -> list[
             words[name] = found
             causes.append(f"row {row:,} holds {quoted(cell)}")
         elif survey.starts_with_numbers:
-            remarks.append(
-                Note("table", f"{why}.", weight="warning" if survey.unit and found is not None else "remark")
-            )
+            has_odd_unit = survey.unit and found is not None
+            remarks.append(Note("table", f"{why}.", weight="warning" if has_odd_unit else "remark"))
         elif _TIME.fullmatch(cell) and (survey.counts is None or len(survey.counts) > survey.counts.total() / 2):
             remarks.append(table_note(f"{why}, which may be a time of day; write durations as seconds or minutes."))
     if not words:
