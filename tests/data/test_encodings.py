@@ -68,3 +68,11 @@ def test_the_panels_offer_the_readings_and_the_missing_codes():
     act(state, "apply_remedy", "missing", "-999")
     assert state.recipe.source.data.g[0] == "hőség" and state.recipe.model.n == 4
     assert "Western (cp1252): hõség" in act(state, "apply_remedy", "encoding", None).text
+
+
+@pytest.mark.parametrize("words", ["組別,產量,對照,處理", "男,女", "左,右", "北,南", "水稻,小麥", "A組,B組"])
+def test_a_few_words_of_big5_are_read_or_offered(words):
+    source = written(words, "big5")
+    table = wb.read_table(source)
+    readings = [table, *(remedied(source, note) for note in warnings(table))]
+    assert words.split(",") in [reading.g.unique().tolist() for reading in readings]

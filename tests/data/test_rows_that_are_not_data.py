@@ -187,3 +187,20 @@ def test_a_word_among_the_numbers_after_a_blank_row_starts_no_table():
 )
 def test_a_title_among_the_rows_gets_a_warning(text):
     assert "name groups" in warnings(read(text))[0].text
+
+
+@BOTH
+@pytest.mark.parametrize("last", ["Tree of heaven (young)", "*Pine", "Source: our own records"])
+def test_among_names_a_last_row_that_reads_like_a_note_stays_with_a_warning(last, write):
+    source = write(f"tree,h,w|Oak,4.3,2.2|Ash,5.1,1.7|Elm,4.0,3.1|Birch,5.6,2.8|{last},,")
+    table = wb.read_table(source)
+    (note,) = warnings(table)
+    assert table.tree.iloc[-1] == last and last in note.text
+    assert remedied(source, note).tree.tolist() == ["Oak", "Ash", "Elm", "Birch"]
+
+
+@BOTH
+def test_unlabelled_zeros_under_a_single_response_get_a_warning(write):
+    source = write(f"{SOILS}|,0|,0|,0")
+    table = wb.read_table(source)
+    assert len(table) == 11 and remedied(source, warnings(table)[0]).y.tolist() == Y

@@ -94,7 +94,9 @@ def _decimal_marks(
         notes += doubts
         if (example := survey.grouped.get(mark)) and not doubts:
             reading = f"{quoted(example)} is read as {to_number(example, mark):.15g}"
-            notes.append(table_note(f"In {name}, thousands are separated: {reading}."))
+            may_be_a_slip = mark in survey.written and mark not in example and example == survey.doubtful
+            said = f"In {name}, thousands are separated: {reading}."
+            notes.append(Note("table", said, weight="warning" if may_be_a_slip else "remark"))
     if commas := [name for name, mark in marks.items() if mark == "," and not options.decimal]:
         notes.insert(0, table_note(f"The decimal mark is a comma in {listing(commas)}."))
     return marks, notes
@@ -110,7 +112,8 @@ def _notes_on_numbers(name: str, survey: Survey, mark: str, options: ReadOptions
         else:
             notes.append(table_note(f"{said}."))
     if survey.signs:
-        notes.append(table_note(f"In {name}, the sign {listing(sorted(survey.signs))} is left off the numbers."))
+        said = f"In {name}, the sign {listing(sorted(survey.signs))} is left off the numbers."
+        notes.append(Note("table", said, weight="warning" if len(survey.signs) > 1 else "remark"))
     if "%" in survey.signs and survey.has_fractions:
         notes.append(mixed_percentages(name, min((text for text in _present(survey) if "%" in text), default="15%")))
     if survey.unit:
@@ -119,8 +122,8 @@ def _notes_on_numbers(name: str, survey: Survey, mark: str, options: ReadOptions
         notes.append(table_note(f"In {name}, {listing(map(quoted, sorted(survey.markers)), 'or')} counts as missing."))
     if survey.counts and len(survey.counts) <= _MOST_LEVELS_COMPARED and not survey.unit:
         counts = _present(survey)
-        are_levels = len(counts) <= FEW_LEVELS or counts.total() >= 2 * len(counts)
-        if are_levels and (pair := one_number_twice(counts, mark)) and all(mark in text for text in pair):
+        pair = one_number_twice(counts, mark) if len(counts) <= max(FEW_LEVELS, counts.total() / 2) else []
+        if pair and (all(mark in text for text in pair) or pair[0].startswith("+")):
             said = f"In {name}, {quoted(pair[0])} and {quoted(pair[1])} are read as one number"
             notes.append(warning("table", f"{said}; if they are different labels, put a letter before each."))
     return notes

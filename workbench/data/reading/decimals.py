@@ -1,6 +1,5 @@
 """Settles the decimal mark of a column of numbers."""
 
-from workbench.data.origin import table_note
 from workbench.data.reading.numbers import OTHER_MARK, to_number
 from workbench.data.reading.survey import Survey
 from workbench.errors import InputError
@@ -33,4 +32,5 @@ def decimal_mark(name: str, survey: Survey, elsewhere: set[str], separator: str)
         return mark, []
     reading = f"{quoted(survey.doubtful)} is ambiguous and is read as {to_number(survey.doubtful, mark):g}"
     remedy = Remedy.of("decimal", OTHER_MARK[mark], "Read it the other way", "if that is wrong, set ")
-    return mark, [table_note(f"In {name}, {reading}.", remedy)]
+    is_unproved = mark != written and not 100 <= smallest < 1000  # only another column makes it a thousand times more
+    return mark, [Note("table", f"In {name}, {reading}.", remedy, "warning" if is_unproved else "remark")]

@@ -32,6 +32,7 @@ _LANGUAGES = (
 )
 _RARE = re.compile(r"[ðþý]|œ(?!u)|[ìò]\w\w")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*")
+_COMMON_BIG5 = re.compile(rb"(?<![A-Za-z])(?:[\xa1-\xc6][\x40-\x7e\xa1-\xfe])++(?![a-z])")
 _SIGNS = re.compile(r"[°µ€£±×·–—‘’´“”„«»…‰\xa0]|[²³ºª®™]$|^[¿¡§©¥¼½¾]")
 
 
@@ -97,8 +98,12 @@ def _likely_encodings(cells: list[bytes]) -> list[str]:
             likely.sort(key=lambda name: (_OTHER_SCRIPTS + likely).index(name))
         else:
             del likely[1:]
+    is_unlike_western = faults["cp1252"][0] or re.search(rb"[\xa5-\xaf]", text)  # signs such as ¥ and « are no faults
+    if is_unlike_western and len(text) < 300 and _COMMON_BIG5.sub(b"", text).isascii():
+        is_rare_korean = likely[0] == "cp949" and "\ufffd" in text.decode("euc_kr", "replace")
+        likely.insert(0 if is_rare_korean else 1, "big5")  # which charset-normalizer overlooks in a few words
     readings = {text.decode(name, "replace"): name for name in reversed(likely)}
-    return [name for name in likely if name in readings.values()]
+    return [name for name in dict.fromkeys(likely) if name in readings.values()]
 
 
 def _faults(words: list[str]) -> tuple[float, bool, int]:

@@ -58,13 +58,12 @@ class Grid:
         """On the rows as far as the last of the data."""
         notes = []
         blank = np.concatenate([np.zeros(0, dtype=int), *self._blank])
-        short = [number for number in self._short if number not in skipped]
         kinds = {"blank": blank.tolist(), "comment": self._comments, "repeated header": self.repeated_headers}
         for kind, numbers in kinds.items():
             if found := [number for number in numbers if number < last_row or kind == "comment"]:
                 where = listing(map(str, found), most=_ROWS_NAMED)
                 notes.append(table_note(f"{counted(len(found), f'{kind} row')} skipped: {where}."))
-        if short := [number for number in short if number <= last_row]:
+        if short := [number for number in self._short if number <= last_row and number not in skipped]:
             where = listing(map(str, short), most=_ROWS_NAMED)
             said = f"{counted(len(short), 'row')} ended early ({where}); the missing cells count as blank."
             notes.append(table_note(said))

@@ -214,12 +214,10 @@ def _guess_header(rows: list[list[str]], numbers: list[int], table: range, profi
 
 def _differs(row: list[str], profile: Profile) -> bool:
     """Whether a first row that has numbers in it is the header all the same, as in "soil, 2023, 2024"."""
-    if profile.words(row) and not profile.has_number(row):
-        return True  # even "treatment" above the levels control and treatment
+    if profile.words(row):  # even "treatment" above the levels control and treatment, if it has no number
+        return not (profile.has_number(row) and profile.is_ordinary(row))
     if profile.is_ordinary(row):  # P1 above P2
         return False
-    if profile.words(row):
-        return True
     unlike = profile.unlike(row)
     labels = [(j, row[j]) for j in profile.labels if j < len(row) and any(profile.columns[j])]
     is_new = all(not label or profile.has_levels(j) or _NAMES_AN_ID.fullmatch(label) for j, label in labels)

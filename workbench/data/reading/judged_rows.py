@@ -211,7 +211,8 @@ class JudgedRows:
         usual, are_named = np.quantile(self._measured[top], 0.25), (self._labels[:, top] != "").any(axis=0).all()
         for i in range(count - 1, 0, -1):
             label, is_thin, is_new = self._label(i), self._measured[i] < usual, not self._has_ordinary_label(i)
-            is_copied_down = self._measured[i] <= usual / 2 and not np.nansum(np.abs(self._values[:, i]))  # a formula
+            is_bare = self._measured[i] <= usual / 2 or (are_named and not label)
+            is_copied_down = is_bare and not np.nansum(np.abs(self._values[:, i]))  # a formula
             stands_out = self._gaps[i] or (are_named and (not label or self._measured[i] < usual / 2))
             if self._numbers[i] in suspected or (is_thin and is_new and stands_out and self._measured[i]):
                 first = i
@@ -221,8 +222,9 @@ class JudgedRows:
                 break
         return self._by_number([i for i in range(first, count) if self._measured[i]])
 
-    def footer(self, summaries: dict[int, str]) -> dict[int, str]:
-        """The run of summaries and notes that ends the table, from the first that is plainly no row of it."""
+    def footer(self, summaries: dict[int, str], surely: bool) -> dict[int, str]:
+        """The run of summaries and notes that ends the table. Where each row has a name, wording is no proof."""
+        may_be_a_name = bool(self._id_shapes) and not self._factors and "9" not in "".join(self._id_shapes.values())
         first = count = len(self._numbers)
         for i in range(count - 1, 0, -1):
             is_thin = self._filled[i] <= self._usual / 2
@@ -235,7 +237,7 @@ class JudgedRows:
                 break
             longest = max((text.count(" ") for text in self._labels[:, : min(i, NEARBY)].flat), default=0)
             is_note = is_thin and (label.count(" ") > longest + 1 or re.search(r"^[*†‡] ?\w|\w:( |$)", label))
-            first = i if self._gaps[i] or is_note else first
+            first = i if self._gaps[i] or (is_note and not (surely and may_be_a_name)) else first
         return self._by_number(list(range(first, count)))
 
     def headings(self) -> dict[int, str]:

@@ -104,7 +104,8 @@ class NotData:
                 doubtful |= dict.fromkeys(numbers, label)
         if self._options.totals:
             found |= doubtful
-        footer = {} if self._options.cells else rows.footer(found)
+        footer = {} if self._options.cells else rows.footer(found, surely=not self._options.totals)
+        doubtful |= {} if self._options.cells else rows.footer(found, surely=False)
         end, notes = min(footer, default=self._end), []
         if among := {row: label for row, label in found.items() if row < end}:
             said = f"{counted(len(among), 'row')} that {agree(len(among), 'sums up others is', 'sum up others are')}"

@@ -88,8 +88,7 @@ class ReadOptions:
         if self.separator is not None and (len(str(self.separator)) != 1 or self.separator in '"\r\n'):
             raise InputError(f"separator cannot be {quoted(self.separator)}; give one character, such as ';'.")
         try:
-            if self.encoding is not None:
-                "".encode(codecs.lookup(str(self.encoding)).name)
+            "".encode(codecs.lookup("utf-8" if self.encoding is None else str(self.encoding)).name)
         except LookupError:
             raise InputError(f"There is no encoding {quoted(self.encoding)}; try 'utf-8' or 'cp1252'.") from None
 
