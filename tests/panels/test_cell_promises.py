@@ -98,7 +98,9 @@ def test_any_other_run_separates_the_aliases_of_a_half_fraction():
     data = from_occupied("111 221 122 212").drop_duplicates(list("ABC"))
     tips, best = promises_on_map(wb.Study(data, "y", list("ABC"))._model, (0, 1, 2))
     assert len(best) == 4
-    assert set(tips.values()) == {"One observation here would tell A from B:C, B from A:C and C from A:B."}
+    assert set(tips.values()) == {
+        "One observation here would tell A from B:C, B from A:C and C from A:B (only one pair at a time)."
+    }
 
 
 def test_one_empty_cell_that_buys_nothing_is_spoken_of_in_the_singular():

@@ -67,5 +67,7 @@ def _helps(gain: Gain, variables: Variables) -> str:
     pairs = [" from ".join(variables.labels((a.effect, a.other))) for a in gain.separates if a.other is not None]
     parts = [f"free 1 df of {listing(variables.labels(gain.frees))}"] if gain.frees else []
     if pairs:
-        parts.append(f"tell {listing(pairs, most=_MOST_ALIASES_NAMED)}")
+        # One observation adds one df, so it cannot make room for two of the effects that are left out.
+        limit = " (only one pair at a time)" if len(pairs) > 1 else ""
+        parts.append(f"tell {listing(pairs, most=_MOST_ALIASES_NAMED)}{limit}")
     return ", and ".join(parts)
