@@ -6,6 +6,7 @@ import pytest
 import workbench as wb
 from tests.designs import crossed, noise
 from tests.panels.test_state import Drawn, act
+from tests.panels.user import User
 from workbench.data.conversion import Labelled
 from workbench.data.preparation.filters import Filter
 from workbench.panels import frame
@@ -76,3 +77,18 @@ def test_every_tab_has_the_answer(tab):
     state = State(starting_with(wb.sample("weight_gain")))
     state.act("show_tab", tab)
     assert "Gain depends on sex, wheat and litter." in Drawn(state).text
+
+
+def test_a_grid_of_cells_that_cannot_be_read_is_not_called_empty():
+    user = User().does("type_cell", ("1", "1"), "3 4").does("type_cell", ("2", "1"), "5 6").does("type_kind", "counts")
+    assert "No cell of the grid can be read yet" in user.text("data") and "grid is empty" not in user.text()
+
+
+def test_a_step_in_a_closed_fold_is_named_and_can_be_removed():
+    user = User(wb.Study(DATA.assign(gain=DATA.gain.abs() + 1), "gain", ["soil"])).does("transform", "gain", "log")
+    assert "In force" not in user.does("add_filter", "copy").does("fold", "transform").text("data")
+    user.does("fold", "transform").does("edit_filter", 0, "value", str(DATA["copy"][0]))
+    assert "In force: the log of gain" in user.text() and "In force: keeping the rows where copy" in user.text()
+    assert user.study.rows_used == 10
+    assert user.clicks("data", "remove_step", 0).study.rows_used == 12
+    assert "log(gain)" not in user.clicks("data", "transform", "gain", None).text() and not user.set_aside

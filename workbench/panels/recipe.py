@@ -194,6 +194,8 @@ class Recipe:
         spec, sieve = self.chosen, Sieve()
         try:
             if self.source and self.source.entry and self.source.data.empty:
+                if self.source.entry.unread:
+                    raise InputError("No cell of the grid can be read yet; mend those that are marked.")
                 raise InputError("The grid is empty so far; type into at least two of its cells.")
             spec = applicable_roles(self.chosen, self.stacked, self.unused, sieve)
             analysed = replace(spec, responses=tuple(map(self.as_analysed, spec.responses)))

@@ -20,6 +20,7 @@ from workbench.panels.tabs import stacking
 
 _MOST_COLUMNS = 200
 _MOST_LEVELS_LISTED = 100
+_FOLDS: dict[type, str] = {Filter: "filter", Transformation: "transform"}
 
 
 @action
@@ -100,13 +101,19 @@ def _filter(page: Page, position: int, step: Filter) -> Html:
 
 
 def _other_steps(page: Page) -> Html:
-    """The rows that are left out, and each step that is not in force and has no control above to say so."""
+    """The rows that are left out, and each step that has no control on show to say whether it is in force."""
     recipe, lines = page.recipe, []
     for position, step in enumerate(recipe.preparation.steps):
         remove = click(remove_step, position)
         has_control = isinstance(step, Filter) and step.column in recipe.stacked and "filter" in page.view.opened
+        is_folded_away = _FOLDS.get(type(step)) not in (None, *page.view.opened)
         if step in recipe.idle_steps and not has_control:
             said = tag("span", "Not in force: ", tag("strong", step.in_words()), f". {recipe.idle_steps[step]}")
+            lines.append(controls(said, page.button("Remove", remove, aria_label=f"Remove {step.in_words()}")))
+        elif is_folded_away and not (isinstance(step, Filter) and not step.value):
+            said = tag("span", "In force: ", tag("strong", step.in_words()))
+            if isinstance(step, Transformation):  # so that the results stay on that response
+                remove = click(transform, step.column, None)
             lines.append(controls(said, page.button("Remove", remove, aria_label=f"Remove {step.in_words()}")))
         elif isinstance(step, Exclusion):
             row = row_numbers_of(recipe.table).name(step.row)
