@@ -7,6 +7,7 @@ import pytest
 
 import workbench as wb
 from workbench.display.axis_labels import with_unit
+from workbench.display.figure_style import caption_of
 from workbench.panels import frame
 from workbench.panels.page import Page
 from workbench.panels.sources import starting_with
@@ -97,3 +98,8 @@ def test_the_ticks_of_ratios_are_written_out():
     axis = wb.Study.from_formula("log(y) ~ C(dose)", data).means("dose").pairs().plot().layout.xaxis
     assert {"0.02", "0.05", "0.2", "0.5"} <= set(axis.ticktext)
     assert list(map(float, axis.ticktext)) == list(axis.tickvals)
+
+
+def test_a_remark_that_is_wrapped_is_one_sentence_of_the_caption():
+    drawn = {"layout": {"title": {"text": "Mass by feed<br><span>Each cell's own</span><br><span>spread</span>"}}}
+    assert caption_of(drawn) == "Mass by feed. Each cell's own spread."

@@ -38,6 +38,7 @@ CLASSES = {
     "StepwisePolynomial": "sloped.polynomial('x')",
     "Checks": "trial.checks()",
     "Manova": "pair.manova()",
+    "ManovaChecks": "pair.manova().checks()",
     "Discriminant": "pair.manova().discriminant('B')",
     "Reduction": "pair.manova().reduce('B')",
     "Canonical": "halves.canonical()",

@@ -95,11 +95,11 @@ def words_of(figure: Figure) -> tuple[str, str, str]:
 
 
 def caption_of(figure: Figure) -> str:
-    """Its title and any line below that, as sentences."""
+    """Its title as a sentence, and the lines below that as another."""
     if unwrapped := figure["layout"].get("meta", {}).get("caption"):
         return str(unwrapped)
-    lines = (unescape(_TAG.sub("", line)) for line in figure["layout"]["title"]["text"].split("<br>"))
-    return " ".join(f"{line.removesuffix('.')}." for line in lines if line)
+    title, *below = (unescape(_TAG.sub("", line)) for line in figure["layout"]["title"]["text"].split("<br>"))
+    return " ".join(f"{part.removesuffix('.')}." for part in (title, " ".join(below)) if part)
 
 
 def for_print(figure: Figure, width_mm: float = USUAL_WIDTH_MM) -> Figure:

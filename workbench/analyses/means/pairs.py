@@ -132,8 +132,9 @@ class Comparisons(Plottable):
             return "No difference can be tested."
         others = f"; {len(p) - tested} more cannot be tested" if tested < len(p) else ""
         subject = f"the slope of {margin.slope_of}" if margin.slope_of else margin.response
-        found = f"{int((p <= margin.model.spec.alpha).sum())} of {counted(tested, 'difference')} in {subject}"
-        return f"{found} {agree(tested, 'has', 'have')} p ≤ {margin.model.spec.alpha:g}{others}."
+        count = int((p <= margin.model.spec.alpha).sum())
+        found = f"{count} of {counted(tested, 'difference')} in {subject}"
+        return f"{found} {agree(count or tested, 'has', 'have')} p ≤ {margin.model.spec.alpha:g}{others}."
 
     @lazy
     def footnotes(self) -> tuple[Note, ...]:
