@@ -232,7 +232,8 @@ def test_notes_and_the_account_say_what_was_taken_up():
     study = study_of("A:B + A:C", layout(0))
     assert "A:B takes up the df of A and B; A:C takes up the df of A and C, which the model lacks." in study.notes
     assert any(note.startswith("More than one term takes up A.") for note in study.anova().notes)
-    assert study.layout.account.to_numpy().tolist() == [[8, 8, 8], [3, 3, 3]]
+    assert study.layout.account.to_numpy().tolist() == [[8, 8, 8, 6], [3, 3, 3, 3]]
+    assert study.layout.account["own_df"].tolist() == study.anova().table["df"].tolist()[:-1]
     assert not study.layout.identities
     pd.testing.assert_frame_equal(
         study.fit(coding="sum").coefficients,

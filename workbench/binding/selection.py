@@ -11,6 +11,7 @@ from workbench.binding import refusals
 from workbench.binding.model_notes import missing_margin_notes
 from workbench.frozen import lazy
 from workbench.layout.constants import ConstantFinder, count_candidates
+from workbench.layout.filling import own_df
 from workbench.layout.relations import Relations, find_relations
 from workbench.layout.spans import count_term_candidates, redone_terms
 from workbench.layout.structure import Structure
@@ -21,6 +22,8 @@ from workbench.model.spec import Spec, as_names
 from workbench.model.taking_up import TakenUp, taken_up
 from workbench.model.terms import INTERCEPT, MEAN, Constant, Effect, repeats
 from workbench.notes import Note
+
+_MOST_STEPS_FOR_OWN_DF = 200_000_000
 
 
 class TermSelection:
@@ -90,6 +93,17 @@ class TermSelection:
             lacking = [constant for constant in allowed if constant not in self.constants]
             found += lacking[: max(len(allowed) - fitted[term], 0)]
         return tuple(found)
+
+    @lazy
+    def own_df(self) -> dict[Effect, int] | None:
+        """What each of the structure's effects adds to all that do not contain it. None if that would take too long.
+
+        The structure lists a constant once, so it cannot tell that two terms take up the same one.
+        """
+        effects, relations = self.structure.effects, self.relations_among(self.constants)
+        if len(relations) ** 2 * len(self.constants) * len(effects) > _MOST_STEPS_FOR_OWN_DF:
+            return None
+        return own_df(effects, self.constants, relations)
 
     def chosen_after(self, term: Effect) -> list[Effect]:
         """The lower powers of the same factors, where empty cells made the term's constants depend on theirs.

@@ -13,7 +13,6 @@ from workbench.layout.alias_words import same_column_note, whole_alias_notes
 from workbench.layout.aliases import Aliasing
 from workbench.layout.cells import Cells, grid_size
 from workbench.layout.controls import ControlLayout, find_controls
-from workbench.layout.filling import own_df
 from workbench.layout.identities import Identity, same_columns, write_identities
 from workbench.layout.relations import Relations, find_relations
 from workbench.layout.sets import MOST_SETS, confounded_sets
@@ -25,7 +24,6 @@ from workbench.prose import agree, counted, listing, quoted
 
 _MOST_NAMED_IN_A_NOTE = 5
 _MOST_TERMS_IN_A_NOTE = 60
-_MOST_STEPS_FOR_OWN_DF = 200_000_000
 
 
 @dataclass(frozen=True)
@@ -123,13 +121,6 @@ class Structure:
     def more_sets(self) -> bool:
         _, more = self._set_search
         return more
-
-    @lazy
-    def own_df(self) -> dict[Effect, int] | None:
-        """What each effect adds to all those that do not contain it. None where finding that would take too long."""
-        if len(self.relations) ** 2 * len(self.constants) * len(self.effects) > _MOST_STEPS_FOR_OWN_DF:
-            return None
-        return own_df(self.effects, self.constants, self.relations)
 
     @lazy
     def summary(self) -> str:

@@ -164,7 +164,7 @@ class Layout(Plottable):
             for effect, df in complete_df(self._variables, self._structure.effects).items()
         }
         table = pd.DataFrame.from_dict(rows, orient="index", columns=["complete_df", "constants", "added_df"])
-        own = self._structure.own_df
+        own = self._model.selection.own_df
         table["own_df"] = [own[effect] for effect in self._structure.effects] if own is not None else np.nan
         return table.rename_axis("effect")
 
