@@ -46,8 +46,7 @@ class TermSelection:
         self.taken_up = {} if is_hierarchical else self.taken_up_in(self.terms)
         repeated = set(repeats(self.constants)) if self.taken_up else set()
         distinct = (constant for j, constant in enumerate(self.constants) if j and j not in repeated)
-        is_edited = bool(edits.add_constants or edits.drop_constants)
-        self.structure = Structure(self._cells, self.effects, distinct, spec.coded, is_edited)
+        self.structure = Structure(self._cells, self.effects, distinct, spec.coded, edits.has_constants)
 
     def named(self, labels: object) -> list[Effect]:
         """The terms that these labels mean. A label of anything else is refused."""

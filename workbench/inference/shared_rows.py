@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench.frozen import lazy
 from workbench.inference.hypotheses import Hypotheses
-from workbench.kernel.submodel import Dependencies
+from workbench.kernel.dependencies import NEGLIGIBLE, Dependencies
 from workbench.layout.constants import ConstantFinder
 from workbench.layout.controls import ControlLayout
 from workbench.model.terms import Effect
@@ -20,8 +20,6 @@ from workbench.prose import listing
 
 _MOST_WORK = 4_500
 """Confounded terms times their constants. Each is tried against each other, and this keeps that under a second."""
-_NEGLIGIBLE = 1e-8
-"""A part of a unit null vector that is smaller than this is rounding error."""
 
 Family = tuple[Effect, ...]
 """The terms on one set of factors, which differ only in their powers."""
@@ -66,7 +64,7 @@ class _Sharing:
         self._families = [tuple(terms) for terms in families.values()]
         null = np.abs(self._full.dependencies.null).max(axis=1)
         self._involved = {
-            term for term, columns in hypotheses.system.groups.items() if null[columns].max() > _NEGLIGIBLE
+            term for term, columns in hypotheses.system.groups.items() if null[columns].max() > NEGLIGIBLE
         }
         self._confounded = [family for family in self._families if self._involved.intersection(family)]
 

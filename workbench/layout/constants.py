@@ -60,7 +60,7 @@ class ConstantFinder:
 
     def fitted(self, allowed: Mapping[Effect, Sequence[Constant]], edits: Edits) -> list[Constant]:
         """The constants that each effect is allowed, after the analyst has moved or left out single ones."""
-        if not edits.add_constants and not edits.drop_constants:
+        if not edits.has_constants:
             return list(chain.from_iterable(allowed.values()))
         chosen = {effect: [c for c in own if c.plain not in edits.drop_constants] for effect, own in allowed.items()}
         moved = [constant for constant in edits.add_constants if constant not in chosen.get(constant.effect, ())]

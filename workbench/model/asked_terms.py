@@ -26,6 +26,11 @@ class Edits:
     add_constants: tuple[Constant, ...] = ()
     drop_constants: frozenset[Constant] = frozenset()
 
+    @property
+    def has_constants(self) -> bool:
+        """Whether single constants were added or dropped."""
+        return bool(self.add_constants or self.drop_constants)
+
     @classmethod
     def of(cls, spec: Spec, variables: Variables) -> "Edits":
         added = dict.fromkeys(term for label in spec.add for term in resolve(label, variables))

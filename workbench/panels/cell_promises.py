@@ -1,4 +1,7 @@
-"""What the map says that an observation in an empty cell would buy."""
+"""What the map says that an observation in an empty cell would buy.
+
+Nothing is promised while constants are chosen by hand: filling a cell may move the automatic ones from under them.
+"""
 
 from workbench.binding.gains import Gain, gains_of
 from workbench.binding.linear_model import LinearModel
@@ -15,7 +18,7 @@ def promises_on_map(model: LinearModel, factors: tuple[int, ...]) -> tuple[dict[
     variables = model.variables
     gains: dict[Labels, Gain] = {}
     possible = set()
-    for cell, gain in ({} if _has_constants_by_hand(model) else gains_of(model) or {}).items():
+    for cell, gain in ({} if model.selection.edits.has_constants else gains_of(model) or {}).items():
         shown = tuple(variables.factors[f].labels[cell[f]] for f in factors)
         gains[shown] = gain.shared_with(gains.get(shown, gain))
         if model.structure.can_exist(cell):
@@ -30,7 +33,7 @@ def promises_on_map(model: LinearModel, factors: tuple[int, ...]) -> tuple[dict[
 def best_cell_in_words(model: LinearModel) -> str:
     if not model.structure.n_lacking:
         return ""
-    if _has_constants_by_hand(model):
+    if model.selection.edits.has_constants:
         return "Constants were chosen by hand, so the empty cells are not weighed."
     weighed = gains_of(model)
     if weighed is None:
@@ -44,11 +47,6 @@ def best_cell_in_words(model: LinearModel) -> str:
     also = f", as would {counted(equals, 'other cell')}" if equals else ""
     place = model.variables.cell_label(model.cells.all_factors, cell)
     return f"One observation at {place} would {_helps(gain, model.variables)}{also}."
-
-
-def _has_constants_by_hand(model: LinearModel) -> bool:
-    """Filling a cell may then move the automatic constants from under those choices."""
-    return bool(model.selection.edits.add_constants or model.selection.edits.drop_constants)
 
 
 def _promise(gain: Gain, variables: Variables, is_margin: bool) -> str:

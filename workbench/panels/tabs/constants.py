@@ -82,14 +82,13 @@ def draw(page: Page) -> Html:
         short = list(account.index[(account["constants"] < account["complete_df"]) & (account["constants"] > 0)])
         label = next(name for name in (page.view.marks.effect, *short, *reversed(effects)) if name in effects)
         picker = page.choice if len(effects) <= _MOST_CHIPS else page.select
-        edited = model.selection.edits.add_constants or model.selection.edits.drop_constants
         marking, pending = (_powers if any(effects[label].powers) else _marks)(page, findings, effects[label])
         page.code.append("study.layout.account")
         table = page.table(Table("The account", account), on_row=takes(mark_effect).with_value, selected=label)
         return join(
             controls(
                 picker("Effect", as_written(effects), label, takes(mark_effect)),
-                bool(edited) and page.button("Back to automatic", click(automatic_constants)),
+                model.selection.edits.has_constants and page.button("Back to automatic", click(automatic_constants)),
             ),
             row(
                 tag("div", marking, _taken_up(model, effects[label])),
